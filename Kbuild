@@ -22,5 +22,5 @@ CFLAGS_drivers/iio/dac/stvm100.o += $(compat-i2c-flags)
 ifdef ST_LED_VCOM_TESTS
 export CONFIG_LEDS_STP16_KUNIT_TEST := m
 subdir-ccflags-y += -I$(src)/drivers/leds/stp16
-obj-m += kunit/ kunit/emulator/
+obj-m += kunit/ tests/emulator/
 endif

@@ -12,11 +12,11 @@ OVERLAYS := $(patsubst dts-overlays/%-overlay.dts,$(OVERLAY_OUT)/%.dtbo, \
 # The rig reads these from its environment, so that they reach it as they were typed.
 export KERNEL KSRC T SEED DURATION DESTDIR PREFIX FROM
 
-# $(call rig,GROUPS,COMMAND): installs what scripts/need has in those groups, and runs the rig.
-rig = @scripts/need $(1) && PYTHONPATH=scripts $(PYTHON) -B -m rig $(2)
+# $(call rig,GROUPS,COMMAND): installs what scripts/packaging/need has in those groups, and runs the rig.
+rig = @scripts/packaging/need $(1) && PYTHONPATH=tests:scripts $(PYTHON) -B -m rig $(2)
 
 modules: ## the drivers, for the running kernel or for KDIR
-	@scripts/check-headers "$(KDIR)" "$(ARCH)"
+	@scripts/packaging/check-headers "$(KDIR)" "$(ARCH)"
 	$(MAKE) -C "$(KDIR)" M="$(CURDIR)" modules
 
 overlays: $(OVERLAYS) ## dts-overlays/*.dtbo
@@ -59,7 +59,7 @@ lint: ## checkpatch, sparse, coccinelle, kernel-doc, flake8, mypy, shellcheck
 	$(call rig,lint,lint)
 
 html: ## the manual, in Documentation/output/
-	@scripts/need docs
+	@scripts/packaging/need docs
 	$(PYTHON) -m sphinx -q -W -b html Documentation Documentation/output
 
 test-kernels: ## builds for 6.1, 6.12 and the newest, on arm64 and armhf

@@ -3,8 +3,8 @@
 
 import pytest
 
-from rig.board import Board, KernelLog
-from rig.uml import SPLAT
+from rig.guest.board import Board, KernelLog
+from rig import SPLAT
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from rig.board import EXPANDER_BASE, LEDS, Chain, add_led, chain_paths, overlay, write
+from rig.guest.board import EXPANDER_BASE, LEDS, Chain, add_led, chain_paths, overlay, write
 
 ALL_WIRINGS = ["gpio", "spi", "three-wire"]
 DETECTING = ["gpio", "spi"]

@@ -6,8 +6,8 @@ import time
 
 import pytest
 
-from rig.board import write
-from rig.meters import levels_seen, step_error, worst_error, write_to_light_ns
+from rig.guest.board import write
+from rig.guest.meters import levels_seen, step_error, worst_error, write_to_light_ns
 from support import ALL_WIRINGS, add_led, add_rgb, ever_lit, fails, on_expander
 
 RAMP = range(256)

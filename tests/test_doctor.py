@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from rig.board import overlay
-from rig.guest import insmod, libc, mount, rmmod
+from rig.guest.board import overlay
+from rig.guest.init import insmod, libc, mount, rmmod
 from rig.overlay import Overlay
 from stledvcom import doctor
 from support import add_supply, tool, tool_json

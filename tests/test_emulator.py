@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from rig.board import LEDS, SPI_PINS, WIRINGS, overlay, write
+from rig.guest.board import LEDS, SPI_PINS, WIRINGS, overlay, write
 from rig.overlay import Overlay
-from rig.peers import shift_register_leds
+from rig.guest.peers import shift_register_leds
 from support import DATASHEET, fails, tool
 
 

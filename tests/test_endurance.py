@@ -12,9 +12,9 @@ from pathlib import Path
 
 import pytest
 
-from rig.board import IIO, LEDS, Device, chain_paths, read, write
-from rig.meters import worst_error
-from rig.stress import rebind
+from rig.guest.board import IIO, LEDS, Device, chain_paths, read, write
+from rig.guest.meters import worst_error
+from rig.guest.stress import rebind
 from support import (ALL_WIRINGS, DATASHEET, DETECTING, GPIO_BUS, I2C_BUS, PINMUX_BUS, SPI_BUS,
                      add_led, add_rgb, add_supply, dac_tree, ever_lit, failing_allocation, fails,
                      in_child, nothing_registered)

@@ -11,9 +11,9 @@ import time
 
 import pytest
 
-from rig.board import as_list, write
-from rig.meters import detection_cost_ns, worst_error
-from stledvcom.chain import parse_list
+from rig.guest.board import as_list, write
+from rig.guest.meters import detection_cost_ns, worst_error
+from stledvcom.ledchain.chain import parse_list
 from support import (DETECTING, add_led, add_rgb, add_spi_expander, ever_lit, fails, in_child,
                      uevents, wire_to_expander)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from rig import TOP
-from rig.guest import insmod, rmmod
+from rig.guest.init import insmod, rmmod
 
 
 def cases():

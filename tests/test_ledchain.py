@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from rig.board import LEDS, read
+from rig.guest.board import LEDS, read
 from support import add_led, add_rgb, ever_lit, tool, tool_json
 
 

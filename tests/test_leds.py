@@ -7,9 +7,9 @@ import time
 
 import pytest
 
-from rig.board import LEDS, write
-from rig.guest import insmod, rmmod
-from rig.meters import thread_wakeups
+from rig.guest.board import LEDS, write
+from rig.guest.init import insmod, rmmod
+from rig.guest.meters import thread_wakeups
 from support import (ALL_WIRINGS, DETECTING, GREEN, add_led, add_rgb, add_spi_expander, add_supply,
                      ever_lit, fails, nothing_registered, on_expander)
 

@@ -8,7 +8,8 @@ import textwrap
 
 import pytest
 
-from rig import TOP, view
+from rig import TOP
+from rig.guest import view
 from support import DATASHEET
 
 DOCS = TOP / "Documentation"

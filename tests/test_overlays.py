@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from rig.board import LEDS, WIRINGS, Chain, chain_paths, overlay
-from rig.meters import write_to_light_ns
+from rig.guest.board import LEDS, WIRINGS, Chain, chain_paths, overlay
+from rig.guest.meters import write_to_light_ns
 from support import ever_lit
 
 

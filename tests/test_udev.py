@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from rig import TOP
-from rig.board import write
-from rig.guest import check, libc
+from rig.guest.board import write
+from rig.guest.init import check, libc
 from support import in_child, tool
 
 GPIO_GID, NOBODY, BIND = 4242, 65534, 4096
@@ -33,8 +33,9 @@ def udev(tmp_path):
 
     def start(*names):
         for name in names:
-            text = (TOP / "udev" / name).read_text()
-            (tmp_path / "rules" / name).write_text(text.replace("@SHARE@", str(TOP / "udev")))
+            text = (TOP / "scripts/packaging/udev" / name).read_text()
+            text = text.replace("@SHARE@", str(TOP / "scripts/packaging/udev"))
+            (tmp_path / "rules" / name).write_text(text)
         daemons.append(subprocess.Popen([DAEMON], stderr=subprocess.DEVNULL))
         time.sleep(1)
 

@@ -10,7 +10,7 @@ import time
 
 import pytest
 
-from rig.board import TIED_HIGH, TIED_LOW, Device, overlay, write
+from rig.guest.board import TIED_HIGH, TIED_LOW, Device, overlay, write
 from rig.overlay import Overlay
 from support import DATASHEET, I2C_BUS, add_supply, dac_tree, fails, in_child, tool
 

@@ -10,7 +10,7 @@ import time
 
 import pytest
 
-from rig.board import EMULATOR, TIED_LOW
+from rig.guest.board import EMULATOR, TIED_LOW
 from support import DATASHEET, tool, tool_json
 
 AUTO = ("vcom", "auto", "--settle", 0, "--sensor", EMULATOR / "flicker")

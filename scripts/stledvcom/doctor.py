@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Iterator, Optional
 
 from . import sysfs
-from .chain import cell, is_enabled
 from .command import report
+from .devicetree import cell, is_enabled
 
 TREE = Path("/sys/firmware/devicetree/base")
 BOOT = (Path("/boot/firmware"), Path("/boot"))

@@ -8,14 +8,15 @@ import textwrap
 
 import pytest
 
-from rig import uml
-from rig.kernel import Kernel
+from rig import SPLAT
+from rig.host import uml
+from rig.host.kernel import Kernel
 
 KERNEL = Kernel.from_json(os.environ["RIG_KERNEL"])
 PRELUDE = """
 import errno
-from rig.board import *
-from rig.guest import power_off
+from rig.guest.board import *
+from rig.guest.init import power_off
 board = Board()
 """
 
@@ -65,7 +66,7 @@ def test_shutdown_keeps_retained_leds_and_waits_for_a_store():
     assert "at shutdown, dac has eeprom=99 programming=0" in outcome.console
     assert "out_voltage0_raw gives ESHUTDOWN" in outcome.console
     assert "store_eeprom gives ESHUTDOWN" in outcome.console
-    assert not uml.SPLAT.search(outcome.console)
+    assert not SPLAT.search(outcome.console)
 
 
 @pytest.mark.parametrize("program, options, problem", [

@@ -5,8 +5,9 @@ import random
 
 import pytest
 
-from stledvcom import Failure, circuit, units
-from stledvcom.records import Records, check_serial
+from stledvcom import Failure, units
+from stledvcom.vcom import circuit
+from stledvcom.vcom.records import Records, check_serial
 
 
 @pytest.mark.parametrize("text, millivolts", [

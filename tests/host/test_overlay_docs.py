@@ -5,7 +5,7 @@ import os
 import re
 
 from rig import TOP
-from rig.kernel import Kernel
+from rig.host.kernel import Kernel
 from rig.overlay import Overlay
 
 PRODUCTS = Kernel.from_json(os.environ["RIG_KERNEL"]).products
@@ -29,7 +29,7 @@ def test_the_readme_lists_each_overlay_with_exactly_its_parameters():
 
 
 def test_every_config_line_is_short_enough_and_applies():
-    pages = [TOP / "README.md", README, TOP / "scripts/boot-overlays",
+    pages = [TOP / "README.md", README, TOP / "scripts/packaging/boot-overlays",
              *(TOP / "Documentation").rglob("*.rst")]
     count = 0
     for page in pages:

@@ -6,7 +6,8 @@ import subprocess
 
 import pytest
 
-from rig import TOP, RigError, kernel
+from rig import TOP, RigError
+from rig.host import kernel
 
 
 def said(command, **env):
@@ -25,14 +26,15 @@ def test_missing_headers(tmp_path, release, machine, bits, advice):
                        ("getconf", f"echo {bits}")):
         (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
         (tmp_path / name).chmod(0o755)
-    assert advice in said(["scripts/check-headers"], PATH=f"{tmp_path}:{os.environ['PATH']}")
+    assert advice in said(["scripts/packaging/check-headers"],
+                          PATH=f"{tmp_path}:{os.environ['PATH']}")
 
 
 def test_another_distribution_is_told_which_packages_are_missing(tmp_path):
     (tmp_path / "os-release").write_text("ID=fedora\n")
     # A pytest that cannot be imported stands for a missing one.
     (tmp_path / "pytest.py").write_text("raise ImportError\n")
-    assert said(["scripts/need", "test"], OS_RELEASE=str(tmp_path / "os-release"),
+    assert said(["scripts/packaging/need", "test"], OS_RELEASE=str(tmp_path / "os-release"),
                 PYTHONPATH=str(tmp_path)).endswith("Debian names: python3-pytest\n")
 
 

@@ -7,7 +7,7 @@ import random
 import pytest
 
 from stledvcom import Failure
-from stledvcom.search import find_best
+from stledvcom.vcom.search import find_best
 
 SHAPES = {
     "V": lambda d: 5 + abs(d),

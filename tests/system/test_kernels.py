@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from rig import cross, package
-from rig.host import JOBS, run
+from rig.host import cross, package
+from rig.host.programs import JOBS, run
 
 MODULES = ["leds-stp16-core.ko", "leds-stp16-gpio.ko", "leds-stp16-spi.ko", "stvm100.ko"]
 

@@ -6,8 +6,8 @@ import shutil
 
 import pytest
 
-from rig import chroot, debian, package
-from rig.host import run
+from rig.host import chroot, debian, package
+from rig.host.programs import run
 
 OVERLAYS = ["stp16-example.dtbo", "stp16-gpio.dtbo", "stp16-spi.dtbo", "stvm100.dtbo"]
 CONFIG = "dtparam=audio=on\n"

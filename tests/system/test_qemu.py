@@ -13,10 +13,10 @@ from pathlib import Path
 
 import pytest
 
-from rig import cross, debian, package
-from rig.host import JOBS, locked, run
+from rig.host import cross, debian, package
+from rig.host.programs import JOBS, locked, run
 from rig.overlay import Overlay
-from rig.uml import SPLAT
+from rig import SPLAT
 
 HERE = Path(__file__).parent
 OVERLAYS = ("stp16-spi,length=2,detect", "stp16-gpio", "stvm100", "stvm100,bus=0,no_wp,removable")

@@ -8,8 +8,9 @@ import sys
 
 import pytest
 
-from rig import TOP, chroot, cross, kernel
-from rig.host import JOBS, locked, run
+from rig import TOP
+from rig.host import chroot, cross, kernel
+from rig.host.programs import JOBS, locked, run
 from rig.overlay import Overlay
 
 SCHEMAS = "st,stp16dpp05.yaml:st,stvm100.yaml"
@@ -76,7 +77,7 @@ def test_bindings_and_overlays(work):
     trees = work / "trees"
     trees.mkdir()
     run("make", "-s", "-C", TOP, "overlays", f"OVERLAY_OUT={trees}")
-    run("dtc", "-@", "-o", trees / "board", TOP / "kunit/emulator/board.dts")
+    run("dtc", "-@", "-o", trees / "board", TOP / "tests/emulator/board.dts")
 
     def complaints(line):
         name, _, parameters = line.partition(",")

@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Resistors for the STVM100's circuit, by the datasheet's equation. Voltages are in mV.
+
+    VCOM = R2 / (R1 + R2) * AVDD * (1 - (code + 1) / 128 * R1 / (20 * RSET))
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Optional
+
+from .. import Failure
+from ..units import show_ohms, show_volts
+
+E96 = [round(100 * 10 ** (i / 96)) for i in range(96)]
+
+# A full-scale sink current in the middle of what the chip allows
+AIM_MICROAMP = 20
+
+
+def near_e96(ohms: float, each_side: int) -> list[float]:
+    """The values around `ohms`, nearest first."""
+    decade = math.floor(math.log10(ohms)) - 2
+    values = [round(digits * 10.0 ** power, 6)
+              for power in (decade - 1, decade, decade + 1) for digits in E96]
+    return sorted(values, key=lambda value: abs(math.log(value / ohms)))[:2 * each_side + 1]
+
+
+@dataclass
+class Circuit:
+    avdd: float
+    rset: float
+    r1: float
+    r2: float
+
+    def vcom(self, code: int) -> float:
+        midpoint = self.r2 / (self.r1 + self.r2) * self.avdd
+        return midpoint * (1 - (code + 1) / 128 * self.r1 / (20 * self.rset))
+
+    @property
+    def microamp(self) -> float:
+        """The sink current at code 127."""
+        return 1000 * self.avdd / (20 * self.rset)
+
+    def warnings(self) -> list[str]:
+        floor = self.avdd / 20 + 500
+        checks = [
+            (not 4500 <= self.avdd <= 20000, "AVDD is outside the chip's 4.5 to 20 V"),
+            (13000 < self.avdd <= 20000, "AVDD above 13 V needs a VDD of at least 2.6 V"),
+            (not self.avdd / 2 <= self.rset <= self.avdd * 10,
+             f"RSET is outside {show_ohms(self.avdd / 2)} to {show_ohms(self.avdd * 10)}, "
+             "the range for this AVDD"),
+            (self.microamp > 120, "the sink current is above the chip's 120 uA"),
+            (self.vcom(127) < floor, f"OUT does not work below {show_volts(floor)} at this AVDD"),
+            (self.vcom(0) > 13000, "OUT does not work above 13 V"),
+        ]
+        return [text for failed, text in checks if failed]
+
+    def config_line(self) -> str:
+        return (f"dtoverlay=stvm100,avdd={self.avdd * 1000:.0f},rset={self.rset:.0f},"
+                f"r1={self.r1:.0f},r2={self.r2:.0f}")
+
+
+def design(avdd: float, low: float, high: float, rset: Optional[float] = None) -> Circuit:
+    """The E96 circuit whose range covers `low` to `high` most tightly."""
+    if not 0 < low < high < avdd:
+        raise Failure("this circuit needs 0 < --min < --max < --avdd. For a negative VCOM, follow "
+                      "it with an inverting amplifier, and give the overlay vcom0 and vcom127.")
+    if avdd > 100000 or high - low < 10 or avdd - high < 10 or not 1 <= (rset or 1) <= 1e7:
+        raise Failure("no circuit fits: AVDD must be at most 100 V, the voltages at least 10 mV "
+                      "apart, and RSET 1 Ohm to 10 MOhm")
+
+    # Code 0 already sinks one step, so the undisturbed midpoint lies a step above --max.
+    midpoint = high + (high - low) / 127
+    if midpoint >= avdd:
+        raise Failure("--max is too close to --avdd: code 0 is a step below the divider's midpoint")
+
+    def shortfall(circuit: Circuit) -> tuple[bool, float]:
+        over, under = circuit.vcom(0) - high, low - circuit.vcom(127)
+        return min(over, under) < 0, abs(over) + abs(under)
+
+    candidates = [
+        Circuit(avdd, each, r1, r2)
+        for each in ([rset] if rset else near_e96(1000 * avdd / (20 * AIM_MICROAMP), 6))
+        for r1 in near_e96(20 * each * (1 - low / midpoint), 3)
+        for r2 in near_e96(r1 * midpoint / (avdd - midpoint), 2)]
+    return min(candidates, key=shortfall)

@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What the Makefile's targets run. Their variables come through the environment."""
+
+import os
+import re
+import shutil
+import signal
+import sys
+from typing import Callable
+
+from . import TOP, RigError
+from .host import bench_report, coverage, kernel, lint, package, picture, suite, uml
+
+
+def chosen_kernel(default: str = "6.12", with_coverage: bool = False) -> kernel.Kernel:
+    return kernel.prepare(os.environ.get("KERNEL") or default, with_coverage)
+
+
+def whole_number(name: str, default: int) -> str:
+    text = (os.environ.get(name) or str(default)).strip()
+    if not re.fullmatch(r"[0-9]{1,9}", text):
+        raise RigError(f"{name} is {text!r}, must be a whole number")
+    return text
+
+
+def status_of(outcome: uml.Outcome) -> int:
+    for problem in outcome.problems:
+        print(problem, file=sys.stderr)
+    return int(not outcome.ok)
+
+
+def demo() -> int:
+    watched = sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
+    look = "live" if watched else "plain"
+    return status_of(uml.boot(chosen_kernel(), uml.module("demo", look), leaks=False,
+                              virtual_time=not watched))
+
+
+def shell() -> int:
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise RigError("make shell needs a terminal")
+    size = shutil.get_terminal_size()
+    return status_of(uml.boot(
+        chosen_kernel(), uml.module("shell", str(size.lines), str(size.columns)), leaks=False,
+        virtual_time=False, interactive=True, env={"TERM": os.environ.get("TERM", "xterm")}))
+
+
+def stress() -> int:
+    words = whole_number("DURATION", 20), whole_number("SEED", 1)
+    failed = status_of(uml.boot(chosen_kernel("smp"), uml.module("stress", *words)))
+    print(f"{1 - failed} passed, {failed} failed")
+    return failed
+
+
+def deb() -> int:
+    print(f"Built {package.build(TOP / 'dist').relative_to(TOP)}")
+    return 0
+
+
+COMMANDS: dict[str, Callable[..., int]] = {
+    "demo": demo,
+    "shell": shell,
+    "stress": stress,
+    "deb": deb,
+    "test": lambda: suite.conclude(suite.run(chosen_kernel())),
+    "check": lambda name: suite.conclude([suite.on_host(None, f"tests/system/test_{name}.py")]),
+    "coverage": lambda: coverage.run(chosen_kernel("newest", with_coverage=True)),
+    "bench": lambda: bench_report.run(chosen_kernel()),
+    "picture": lambda: picture.run(chosen_kernel()),
+    "lint": lambda: lint.run(chosen_kernel("newest")),
+}
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        sys.exit(COMMANDS[sys.argv[1]](*sys.argv[2:]))
+    except RigError as error:
+        sys.exit(str(error))
+    except KeyboardInterrupt:
+        uml.stop_all()
+        sys.exit(130)

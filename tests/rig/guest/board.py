@@ -1,0 +1,253 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The emulated board and the drivers' files, seen from inside the test machine."""
+
+import os
+import time
+from pathlib import Path
+from typing import Iterable, Optional, Union
+
+from ..fdt import Node
+from ..overlay import Overlay
+
+EMULATOR = Path("/sys/kernel/debug/emulator")
+LEDS = Path("/sys/class/leds")
+IIO = Path("/sys/bus/iio/devices")
+
+# Name: the overlay and parameters that describe it, and the pins that the chips are on
+SPI_PINS = {"clk": 11, "sdi": 10, "le": 25, "oe": 6, "sdo": 9}
+WIRINGS = {
+    "gpio": ("stp16-gpio", "", {"clk": 17, "sdi": 27, "le": 22, "oe": 5, "sdo": 23}),
+    "spi": ("stp16-spi", "detect", SPI_PINS),
+    "three-wire": ("stp16-spi", "no_le", {**SPI_PINS, "le": 8, "sdo": -1}),
+}
+EXPANDER_BASE = 32
+TIED_LOW, TIED_HIGH = -1, -2
+
+
+def write(path: Path, value: object, offset: int = 0) -> None:
+    """One write(), as echo makes it."""
+    fd = os.open(path, os.O_WRONLY)
+    try:
+        if offset:
+            os.lseek(fd, offset, os.SEEK_SET)
+        os.write(fd, value if isinstance(value, bytes) else f"{value}\n".encode())
+    finally:
+        os.close(fd)
+
+
+def read_bytes(path: Path) -> bytes:
+    fd = os.open(path, os.O_RDONLY)
+    try:
+        return b"".join(iter(lambda: os.read(fd, 65536), b""))
+    finally:
+        os.close(fd)
+
+
+def read(path: Path) -> str:
+    return read_bytes(path).decode().strip()
+
+
+def as_list(outputs: Iterable[int]) -> str:
+    return ",".join(map(str, outputs))
+
+
+class KernelLog:
+    def __init__(self) -> None:
+        self.fd = os.open("/dev/kmsg", os.O_RDONLY | os.O_NONBLOCK)
+        os.lseek(self.fd, 0, os.SEEK_END)
+        self.text = ""
+
+    def __call__(self) -> str:
+        """All that the kernel has said since this was made."""
+        while True:
+            try:
+                self.text += os.read(self.fd, 8192).decode(errors="replace").partition(";")[2]
+            except BlockingIOError:
+                return self.text
+
+    def close(self) -> None:
+        os.close(self.fd)
+
+
+class Files:
+    """A folder of sysfs: files["name"] is cat, and assigning to it is echo."""
+
+    def __init__(self, path: Path):
+        self.path = path
+
+    def __getitem__(self, name: str) -> str:
+        return read(self.path / name)
+
+    def __setitem__(self, name: str, value: object) -> None:
+        write(self.path / name, value)
+
+    def __contains__(self, name: str) -> bool:
+        return (self.path / name).exists()
+
+
+class Device(Files):
+    """A device that can be unbound from its driver and bound again."""
+
+    def __init__(self, path: Path):
+        super().__init__(path.resolve())
+        self.driver = (self.path / "driver").resolve()
+
+    def unbind(self) -> None:
+        write(self.driver / "unbind", self.path.name)
+
+    def bind(self) -> None:
+        write(self.driver / "bind", self.path.name)
+
+
+class Reading:
+    """What one part of the emulator said at one moment."""
+
+    def __init__(self, text: str):
+        self.lines = [line.partition(" ")[::2] for line in text.splitlines()]
+        self.values = dict(self.lines)
+
+    def __getitem__(self, name: str) -> int:
+        return int(self.values[name])
+
+    def all(self, name: str) -> list[int]:
+        return list(map(int, self.values[name].split()))
+
+    def duty(self) -> list[float]:
+        """For each output, the part of the time since "clear" for which it was lit."""
+        window = max(self["window_ns"], 1)
+        return [ns / window for ns in self.all("light_ns")]
+
+    def cpu_share_since(self, before: "Reading") -> float:
+        """Of two readings of the board: the time neither idle nor taken by its own load."""
+        elapsed, idle, busy = (self[key] - before[key] for key in ("now_ns", "idle_ns", "busy_ns"))
+        return 1 - (idle + busy) / elapsed
+
+
+class Part:
+    def __init__(self, name: str):
+        self.path = EMULATOR / name
+
+    def set(self, *actions: str, **knobs: object) -> None:
+        """Sets the knobs, and then carries out the actions."""
+        words = [f"{name}={value}" for name, value in knobs.items()]
+        write(self.path, " ".join([*words, *actions]))
+
+    def read(self) -> Reading:
+        return Reading(read(self.path))
+
+    def measure(self, seconds: float) -> Reading:
+        self.set("clear")
+        time.sleep(seconds)
+        return self.read()
+
+
+class Chain(Device):
+    """A bound chain: its files, and as `pins` its chips in the emulator."""
+
+    def __init__(self, path: Path, pins: Part):
+        super().__init__(path)
+        self.pins = pins
+        self.label = self["label"]
+        self.outputs = (self.path / "frame").stat().st_size
+
+    def led(self, which: Union[int, str]) -> Files:
+        return Files(LEDS / (f"{self.label}::out{which}" if isinstance(which, int) else which))
+
+    def show(self, levels: Iterable[int], settle: float = 0.02) -> None:
+        """Writes a whole frame, dark beyond the levels given."""
+        write(self.path / "frame", bytes(levels).ljust(self.outputs, b"\0"))
+        time.sleep(settle)
+
+    def lit(self, settle: float = 0.02) -> list[int]:
+        time.sleep(settle)
+        return self.pins.read().all("lit")
+
+
+def overlay(line: str) -> Overlay:
+    """What "dtoverlay=<line>" would load."""
+    name, _, parameters = line.partition(",")
+    return Overlay(read_bytes(Path(os.environ["RIG_PRODUCTS"]) / f"{name}.dtbo")).set(parameters)
+
+
+def add_led(parent: Node, reg: int, props: Optional[dict[str, object]] = None,
+            name: str = "led") -> Node:
+    parent.set({"#address-cells": 1, "#size-cells": 0})
+    node = Node(f"{name}@{reg:x}").set({"reg": reg, **(props or {})})
+    parent.children.append(node)
+    return node
+
+
+def chain_paths() -> list[Path]:
+    drivers = ("/sys/bus/platform/drivers/leds-stp16-gpio", "/sys/bus/spi/drivers/leds-stp16-spi")
+    return [Path(os.path.normpath(f"{driver}/{os.readlink(entry)}"))
+            for driver in drivers if os.path.exists(driver) for entry in list(os.scandir(driver))
+            if entry.is_symlink() and entry.name != "module"]
+
+
+class Board:
+    def __init__(self) -> None:
+        self.part = Part("board")
+        self.chains = [Part("chain0"), Part("chain1")]
+        self.dac = Part("dac")
+
+    def apply(self, what: Union[str, Overlay]) -> None:
+        write(EMULATOR / "apply", (overlay(what) if isinstance(what, str) else what).blob())
+
+    def unload(self) -> None:
+        write(EMULATOR / "overlays", 0)
+
+    def reset(self, seed: int = 1) -> None:
+        """A bare board, with its chips unplugged or as they leave the factory."""
+        self.part.set("defaults", f"seed={seed}")
+        self.unload()
+        for chain in self.chains:
+            chain.set("defaults", "open=", "short=", "power")
+        self.dac.set("defaults", "fit=64")
+        self.part.set("inputs", "clear", "forgive")
+
+    def breaches(self) -> list[str]:
+        return [text for name, text in self.part.read().lines if name == "breach"]
+
+    def wire(self, wiring: str = "spi", chips: int = 1, width: int = 16, parameters: str = "",
+             index: int = 0, **knobs: object) -> Overlay:
+        """Plugs a chain in and returns its overlay, which is not yet applied."""
+        name, needed, pins = WIRINGS[wiring]
+        chip = "stp16dpp05" if width == 16 else "stp08dp05"
+        if "no_oe" in parameters:
+            knobs["oe"] = TIED_LOW
+        self.chains[index].set("power", **(pins | {"chips": chips, "width": width} | knobs))
+        return overlay(f"{name},chip={chip},length={chips},{needed},{parameters}")
+
+    def bind(self, what: Union[str, Overlay], index: int = 0) -> Chain:
+        """Applies an overlay and returns the chain that it brings."""
+        before = chain_paths()
+        self.apply(what)
+        time.sleep(0.02)
+        new = [path for path in chain_paths() if path not in before]
+        if len(new) != 1:
+            raise LookupError(f"the overlay brought {len(new)} chains")
+        return Chain(new[0], self.chains[index])
+
+    def chain(self, wiring: str = "spi", chips: int = 1, width: int = 16, parameters: str = "",
+              **knobs: object) -> Chain:
+        return self.bind(self.wire(wiring, chips, width, parameters, 0, **knobs))
+
+    def vcom(self, what: Union[str, Overlay] = "stvm100") -> Optional[Files]:
+        """Applies an overlay and returns the IIO device that it brings, if probe succeeds."""
+        before = set(IIO.iterdir())
+        self.apply(what)
+        time.sleep(0.02)
+        return next(map(Files, set(IIO.iterdir()) - before), None)
+
+    def cpu_share(self, seconds: float) -> float:
+        before = self.part.read()
+        time.sleep(seconds)
+        return self.part.read().cpu_share_since(before)
+
+    def suspend(self, seconds: int = 2) -> None:
+        if not Path("/sys/class/rtc/rtc0").exists():
+            write(EMULATOR / "sleep", 20)
+            return
+        write(Path("/sys/class/rtc/rtc0/wakealarm"), 0)
+        write(Path("/sys/class/rtc/rtc0/wakealarm"), f"+{seconds}")
+        write(Path("/sys/power/state"), "mem")

@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Minimal Debian systems in the cache, for what must not or cannot run on the host's."""
+
+import shutil
+from pathlib import Path
+from typing import Optional
+
+from . import debian
+from .programs import locked, run
+
+# In a mount namespace of its own, so that nothing stays mounted
+ENTER = """
+root=$1 script=$2; shift 2
+mount -t proc proc "$root/proc"
+mount --rbind /dev "$root/dev"
+for folder; do mkdir -p "$root$folder"; mount --bind "$folder" "$root$folder"; done
+exec chroot "$root" /usr/bin/env -i HOME=/root LANG=C.UTF-8 \\
+    PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin \\
+    DEBIAN_FRONTEND=noninteractive sh -ec "$script"
+"""
+
+
+def inside(root: Path, script: str, shared: Optional[list[Path]] = None) -> str:
+    """Runs shell commands there. The `shared` folders appear at the places they have here."""
+    return run("unshare", "--mount", "sh", "-ec", ENTER, "sh", root, script, *(shared or []))
+
+
+def system(name: str, suites: tuple[str, ...], packages: list[str]) -> Path:
+    """The first suite is the system's; the others are more sources for the packages."""
+    with locked(f"roots/{name}") as folder:
+        root = folder / "root"
+        if not (folder / "done").exists():
+            shutil.rmtree(root, ignore_errors=True)
+            run("debootstrap", "--variant=minbase", f"--keyring={debian.KEYRING}", suites[0], root,
+                debian.archive())
+            (root / "etc/apt/sources.list").write_text(debian.sources(suites))
+            for setting in ("/etc/hosts", "/etc/resolv.conf"):
+                shutil.copy(setting, root / "etc")
+            inside(root, "apt-get update; apt-get -y --no-install-recommends install "
+                   + " ".join(packages) + "; apt-get clean")
+            (folder / "done").touch()
+    return root

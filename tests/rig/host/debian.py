@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Packages of any Debian suite, fetched into the cache without touching the system's."""
+
+import re
+import shutil
+import tempfile
+import time
+from pathlib import Path
+
+from .. import RigError
+from .programs import locked, run
+
+KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg"
+STABLE = ("bookworm", "bookworm-security")
+NEWEST = ("trixie-backports",)
+LISTS_KEEP_S = 6 * 3600
+
+
+def archive(label: str = "Debian") -> str:
+    """The address that the system's apt uses for the main or the security archive."""
+    found = []
+    if shutil.which("apt-get"):
+        found = run("apt-get", "indextargets", "--format", "$(REPO_URI)",
+                    f"Label: {label}").split()
+    if not found:
+        raise RigError(f"apt knows no {label} archive. On Debian, run 'apt-get update'. "
+                       "Elsewhere, give a Linux source tree, 6.12 or later: KSRC=/path/to/linux")
+    return found[0]
+
+
+def sources(suites: tuple[str, ...]) -> str:
+    return "".join(
+        f"deb [signed-by={KEYRING}] "
+        f"{archive('Debian-Security' if 'security' in suite else 'Debian')} {suite} main\n"
+        for suite in suites)
+
+
+class Apt:
+    """An apt of our own for some suites and one architecture."""
+
+    def __init__(self, suites: tuple[str, ...], arch: str = "amd64", installed: bool = False):
+        with locked(f"apt/{'+'.join(suites)}-{arch}-{installed:d}") as folder:
+            self.env = {"APT_CONFIG": str(folder / "apt.conf")}
+            stamp = folder / "updated"
+            if stamp.exists() and time.time() - stamp.stat().st_mtime < LISTS_KEEP_S:
+                return
+            for name in ("lists/partial", "cache/archives/partial", "empty"):
+                (folder / name).mkdir(parents=True, exist_ok=True)
+            (folder / "sources.list").write_text(sources(suites))
+            settings = {
+                "Dir::Etc::SourceList": folder / "sources.list",
+                "Dir::Etc::SourceParts": folder / "empty",
+                "Dir::Etc::PreferencesParts": folder / "empty",
+                "Dir::State::Lists": folder / "lists",
+                "Dir::State::Status": "/var/lib/dpkg/status" if installed else "/dev/null",
+                "Dir::Cache": folder / "cache",
+                "APT::Architecture": arch,
+                "APT::Architectures": arch,
+                "APT::Sandbox::User": "root",
+                "Acquire::Languages": "none",
+                "Acquire::Retries": "3",
+            }
+            (folder / "apt.conf").write_text(
+                "".join(f'{name} "{value}";\n' for name, value in settings.items()))
+            run("apt-get", "update", "-o", "APT::Update::Error-Mode=any", env=self.env)
+            stamp.touch()
+
+    def latest(self, pattern: str) -> str:
+        """Of the packages whose whole name matches, the one with the highest numbers."""
+        names = [name for name in run("apt-cache", "pkgnames", env=self.env).split()
+                 if re.fullmatch(pattern, name)]
+        if not names:
+            raise RigError(f"Debian has no package like {pattern}")
+        return max(names, key=lambda name: [int(n) for n in re.findall(r"\d+", name)])
+
+    def closure(self, suite: str, package: str) -> list[str]:
+        """The package and what it needs that is not installed, each with its version."""
+        plan = run("apt-get", "-s", "--no-install-recommends", "-t", suite, "install", package,
+                   env=self.env)
+        return [f"{name}={version}" for name, version
+                in re.findall(r"^Inst (\S+) (?:\[\S+\] )?\((\S+)", plan, re.M)]
+
+    def unpack(self, packages: list[str], into: Path) -> None:
+        with tempfile.TemporaryDirectory(dir=into) as downloads:
+            run("apt-get", "download", *packages, cwd=Path(downloads), env=self.env)
+            for deb in Path(downloads).glob("*.deb"):
+                run("dpkg-deb", "-x", deb, into)

@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-2.0
+"""make test: the tests, shared between machines that run side by side."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Optional
+
+from .. import PYTHONPATH, TOP
+from . import uml
+from .programs import CORES, environment
+from .kernel import Kernel
+
+MACHINES = min(CORES, 4)
+NO_TESTS_RAN = 5
+PYTEST = [sys.executable, "-B", "-m", "pytest", "-qq", "-p", "rig.plugin", "-p", "no:cacheprovider"]
+
+
+@dataclass
+class Tally:
+    """Collects the output of one run of pytest."""
+
+    results: dict[str, str] = field(default_factory=dict)
+    other: list[str] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict)
+    partial: str = ""
+
+    def feed(self, text: str) -> None:
+        *lines, self.partial = (self.partial + text).split("\n")
+        for line in lines:
+            if line.startswith("RESULT "):
+                _, outcome, name = line.split(" ", 2)
+                self.results[name] = outcome
+                if outcome != "passed" or os.environ.get("T") or not sys.stdout.isatty():
+                    print(f"{outcome:<8}{name}", flush=True)
+                else:
+                    print(f"{name[:70]}\x1b[K", end="\r", flush=True)
+            elif not re.fullmatch(r"[.sFE ]*(\[ *\d+%\])?", line):
+                self.other.append(line)
+
+    def finish(self, name: str, status: Optional[int], problems: list[str]) -> "Tally":
+        """A failure that no test owns counts as one more."""
+        failed = "failed" in self.results.values()
+        if problems or (status not in (0, NO_TESTS_RAN) and not failed):
+            self.results[name] = "failed"
+        if "failed" in self.results.values():
+            print("\n".join([f"\n--- {name} ---", *self.other, *problems]), flush=True)
+        return self
+
+
+def pytest_words(*words: str) -> list[str]:
+    picked = os.environ.get("T", "").removeprefix("tests/").removeprefix("host/")
+    return [*PYTEST, *words, "-k", picked.replace("::", " and ")]
+
+
+def in_machine(kernel: Kernel, share: int, shares: int, coverage: bool) -> Tally:
+    tally = Tally()
+    words = pytest_words("tests", "--ignore=tests/host", "--ignore=tests/system")
+    outcome = uml.boot(kernel, words, show=tally.feed,
+                       env={"RIG_SHARE": f"{share}/{shares}", "RIG_COVERAGE": "1" * coverage,
+                            "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"})
+    tally.files = outcome.files
+    return tally.finish(f"machine {share}", outcome.status, outcome.problems)
+
+
+def on_host(kernel: Optional[Kernel], tests: str) -> Tally:
+    tally = Tally()
+    folder = tests if (TOP / tests).is_dir() else os.path.dirname(tests)
+    env = {"PYTHONPATH": PYTHONPATH, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
+           "RIG_KERNEL": kernel.to_json() if kernel else ""}
+    with subprocess.Popen(pytest_words(tests, f"--confcutdir={folder}"), cwd=TOP,
+                          env=environment(env), stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                          stderr=subprocess.STDOUT, text=True) as pytest:
+        assert pytest.stdout
+        for line in pytest.stdout:
+            tally.feed(line)
+    return tally.finish(tests, pytest.returncode, [])
+
+
+def run(kernel: Kernel, coverage: bool = False) -> list[Tally]:
+    started = time.monotonic()
+    pool = ThreadPoolExecutor(MACHINES)
+    jobs = [pool.submit(in_machine, kernel, share, MACHINES, coverage) for share in range(MACHINES)]
+    tallies = [on_host(kernel, "tests/host"), *(job.result() for job in jobs)]
+    print(f"Tested on Linux {kernel.build.name.partition('-')[0]} "
+          f"in {time.monotonic() - started:.0f} s".ljust(70))
+    return tallies
+
+
+def conclude(tallies: list[Tally]) -> int:
+    outcomes = [outcome for tally in tallies for outcome in tally.results.values()]
+    if not outcomes:
+        print(f"No test matches T={os.environ.get('T', '')}")
+    passed, failed, skipped = map(outcomes.count, ("passed", "failed", "skipped"))
+    print(f"{passed} passed, {failed} failed" + (f", {skipped} skipped" if skipped else ""))
+    return int(bool(failed) or not outcomes)
