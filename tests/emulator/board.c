@@ -23,15 +23,6 @@ DEFINE_RAW_SPINLOCK(emu_lock);
 struct emu_board emu_board;
 bool emu_panicking;
 
-/* ktime_get() moves in steps of 256 ns in UML, far too coarse for a 20 ns pulse. */
-static unsigned long exact_clock;
-module_param(exact_clock, ulong, 0400);
-MODULE_PARM_DESC(exact_clock, "Address of UML's time_travel_time, if time is virtual");
-
-static unsigned long exact_idle;
-module_param(exact_idle, ulong, 0400);
-MODULE_PARM_DESC(exact_idle, "Address of a count of the virtual time spent idle, if there is one");
-
 static struct rnd_state emu_rnd;
 static char emu_breaches[EMU_KEPT_BREACHES][96];
 static unsigned int emu_num_breaches;
@@ -39,19 +30,19 @@ static unsigned int emu_failures;
 
 bool emu_clock_is_exact(void)
 {
-	return IS_ENABLED(CONFIG_UML) && exact_clock;
+	return IS_ENABLED(CONFIG_UML_TIME_TRAVEL_SUPPORT) && time_travel_mode == TT_MODE_INFCPU;
 }
 
-/* Also without emu_lock */
+/* Also without emu_lock. ktime_get() moves in steps of 256 ns, too coarse for a 20 ns pulse. */
 u64 emu_now(void)
 {
-	return emu_clock_is_exact() ? READ_ONCE(*(u64 *)exact_clock) : ktime_get_mono_fast_ns();
+	return emu_clock_is_exact() ? READ_ONCE(*um_virtual_ns) : ktime_get_mono_fast_ns();
 }
 
 static u64 emu_idle_ns(void)
 {
-	if (emu_clock_is_exact() && exact_idle)
-		return READ_ONCE(*(u64 *)exact_idle);
+	if (emu_clock_is_exact())
+		return READ_ONCE(um_idle_ns);
 
 	return get_cpu_idle_time_us(0, NULL) * NSEC_PER_USEC;
 }

@@ -30,6 +30,12 @@
 
 struct platform_driver;
 
+/* From tests/kernel/patches/um-cost-model.patch; the first two only where time can be virtual */
+extern const unsigned long long *const um_virtual_ns;
+extern u64 um_idle_ns;
+extern void (*um_charge_timer)(void);
+extern void (*um_charge_wake_up)(void);
+
 /* Guards all of the board and its chips. What is declared below needs it, unless noted. */
 extern raw_spinlock_t emu_lock;
 

@@ -48,14 +48,6 @@ def power_off() -> None:
     libc.reboot(POWER_OFF)
 
 
-def exact_clock() -> str:
-    """The clock is required: without it the emulator checks no timing."""
-    with open("/proc/kallsyms") as symbols:
-        address = {line.split()[2]: line.split()[0] for line in symbols if " time_travel_" in line}
-    return (f"exact_clock=0x{address['time_travel_time']} "
-            f"exact_idle=0x{address.get('time_travel_idle', 0)}")
-
-
 def find_leaks() -> str:
     # kmemleak reports only what is five seconds old, and was the same in two scans.
     time.sleep(6)
@@ -100,7 +92,7 @@ def main(folder: Path) -> None:
 
     # A scan in mid-test would stall it, and see objects that are only between owners.
     KMEMLEAK.write_text("scan=off" if job["leaks"] else "off")
-    insmod("emulated-board", exact_clock() if job["virtual_time"] else "")
+    insmod("emulated-board")
     for name in DRIVERS:
         insmod(name)
 

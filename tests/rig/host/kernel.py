@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .. import TOP, RigError
-from . import debian
+from . import debian, patches
 from .programs import JOBS, Word, environment, locked, mirror, run
 
 # Name: its series and its configuration files
@@ -25,39 +25,8 @@ KERNELS = {
 
 KCONFIG = TOP / "tests/kernel/Kconfig"
 
-# Changes to the test kernels' own files, made where the text is found
-MENDS = {
-    # It frees memory on a CPU that is not yet online, which KASAN and kmemleak do not survive.
-    "arch/um/os-Linux/smp.c": {
-        "data = uml_kmalloc(sizeof(*data), UM_GFP_ATOMIC);":
-            "static typeof(*data) all[64]; data = &all[cpu];",
-        "kfree(data);": ""},
-    # Without frame pointers, it scans the stack at each allocation and keeps nothing of it.
-    "arch/um/kernel/stacktrace.c": {
-        "dump_trace(tsk, &dump_ops, trace);":
-            "if (IS_ENABLED(CONFIG_FRAME_POINTER)) dump_trace(tsk, &dump_ops, trace);"},
-    # It leaks this text when a driver registers while any device is being added.
-    "drivers/base/dd.c": {
-        'dev_err_probe(dev, -EPROBE_DEFER, "Device not ready to probe\\n")': "-EPROBE_DEFER"},
-    # It keeps a pin claimed, and leaks its owner, when there is no memory for the GPIO's label.
-    "drivers/gpio/gpiolib.c": {
-        '"?");\n\tif (ret)\n\t\tgoto out_clear_bit;':
-            '"?");\nif (ret && guard.gc->free) guard.gc->free(guard.gc, offset);\n'
-            "if (ret) goto out_clear_bit;"},
-    # It crashes on an overlay with an empty "status", before any driver sees the node.
-    "drivers/of/dynamic.c": {
-        "status_state = !strcmp(prop->value,":
-            "status_state = !prop->length ? 0 : !strcmp(prop->value,"},
-    # Counts virtual time spent idle, which newer kernels only sample while the tick runs.
-    "arch/um/kernel/time.c": {
-        "void time_travel_sleep(void)": "u64 time_travel_idle; void time_travel_sleep(void)",
-        "time_travel_update_time(next, true);":
-            "time_travel_idle -= time_travel_time; time_travel_update_time(next, true); "
-            "time_travel_idle += time_travel_time;"},
-}
-
 # About how many files a test kernel has, for the progress line
-OBJECTS = 910
+OBJECTS = 950
 
 
 def digest(*parts: object) -> str:
@@ -147,18 +116,6 @@ class Kernel:
         return "CONFIG_SMP=y" in (self.build / ".config").read_text()
 
 
-def mend(tree: Path, build: Path) -> None:
-    """Kbuild prefers a source file in the build folder, so the tree itself stays as it is."""
-    for name, changes in MENDS.items():
-        text = (tree / name).read_text() if (tree / name).exists() else ""
-        if all(old in text for old in changes):
-            for old, new in changes.items():
-                text = text.replace(old, new)
-            (build / name).parent.mkdir(parents=True, exist_ok=True)
-            text = text.replace('#include "', f'#include "{(tree / name).parent}/')
-            (build / name).write_text(text)
-
-
 def build_uml(name: str) -> tuple[Path, Path]:
     if name not in KERNELS:
         raise RigError(f"KERNEL is {name}, must be one of: {', '.join(KERNELS)}")
@@ -166,7 +123,9 @@ def build_uml(name: str) -> tuple[Path, Path]:
     tree = source(series)
     config = "".join((TOP / "tests/kernel" / file).read_text() for file in fragments)
     options = dict(re.findall(r"^(?:# )?(CONFIG_\w+)(=.*| is not set)$", config, re.M))
-    key = digest(str(tree), options, MENDS, run("gcc", "-dumpfullversion"))
+    needed = patches.needed(tree)
+    key = digest(str(tree), sorted(options.items()), [patch.changes for patch in needed],
+                 run("gcc", "-dumpfullversion"))
 
     with locked(f"uml/{version(tree)}-{key}") as build:
         if not (build / "done").exists():
@@ -180,7 +139,9 @@ def build_uml(name: str) -> tuple[Path, Path]:
                     if value.startswith("=") and option + value not in got]
             if lost:
                 raise RigError(f"Linux {version(tree)} does not offer {', '.join(lost)}")
-            mend(tree, build)
+            for patch in needed:
+                patch.apply(tree, build)
+                print(f"Applied {patch.path.name} to Linux {version(tree)}")
             make_with_progress(f"Building User-Mode Linux {version(tree)}, once", build,
                                "-C", build, "ARCH=um", kconfig, "linux", "modules")
             (build / "done").touch()
