@@ -35,6 +35,22 @@
 /* Before 6.13, the namespace was not quoted. */
 #undef MODULE_IMPORT_NS
 #define MODULE_IMPORT_NS(ns)	MODULE_INFO(import_ns, ns)
+#undef EXPORT_SYMBOL_NS_GPL
+#ifdef COMPAT_EXPORT_BY_SECTION
+#define EXPORT_SYMBOL_NS_GPL(sym, ns)	__EXPORT_SYMBOL(sym, "_gpl", ns)
+#else
+#define EXPORT_SYMBOL_NS_GPL(sym, ns)	__EXPORT_SYMBOL(sym, "GPL", ns)
+#endif
+
+/* Before 6.17, a GPIO chip's set() returned nothing. A result that nobody reads is harmless. */
+#ifdef COMPAT_GPIO_SET_VOID
+#pragma GCC diagnostic ignored "-Wincompatible-pointer-types"
+#endif
+
+/* Before 6.8 */
+#ifdef COMPAT_NO_PWM_MIGHT_SLEEP
+#define pwm_apply_might_sleep	pwm_apply_state
+#endif
 
 #ifndef fwnode_for_each_available_child_node_scoped
 #define fwnode_for_each_available_child_node_scoped(fwnode, child)		\
@@ -47,7 +63,7 @@
 DEFINE_FREE(bitmap, unsigned long *, bitmap_free(_T))
 #endif
 
-/* Before 6.13; only the emulator has timers of its own. */
+/* Before 6.13 */
 #ifdef COMPAT_NO_HRTIMER_SETUP
 #define hrtimer_setup(timer, callback, clock, mode) do {	\
 	struct hrtimer *__timer = (timer);			\

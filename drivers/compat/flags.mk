@@ -8,6 +8,9 @@ compat-flags := -include $(src)/drivers/compat/compat.h -idirafter $(src)/driver
 compat-flags += $(if $(call compat-has,bitmap_free(_T),bitmap.h),,-DCOMPAT_NO_FREE_BITMAP)
 compat-flags += $(if $(call compat-has,led_init_default_state_get,leds.h),,-DCOMPAT_NO_DEFAULT_STATE)
 compat-flags += $(if $(call compat-has,void hrtimer_setup,hrtimer.h),,-DCOMPAT_NO_HRTIMER_SETUP)
+compat-flags += $(if $(call compat-has,"_gpl",export.h),-DCOMPAT_EXPORT_BY_SECTION)
+compat-flags += $(if $(call compat-has,pwm_apply_might_sleep,pwm.h),,-DCOMPAT_NO_PWM_MIGHT_SLEEP)
+compat-flags += $(if $(shell grep -sE 'void\s+.\*set.\W' $(srctree)/include/linux/gpio/driver.h),-DCOMPAT_GPIO_SET_VOID)
 
 # Before 6.5, a cleanup guard in the middle of a block drew a warning.
 compat-flags += -Wno-declaration-after-statement
