@@ -43,6 +43,9 @@ shell: ## a prompt on the emulated board, below a live view
 test: ## all tests; T=name picks some, KERNEL=newest another kernel
 	$(call rig,test,test)
 
+kunit: ## the KUnit suites alone, a line for each case; T=name picks some
+	$(call rig,uml,kunit)
+
 stress: ## everything at once on several CPUs; SEED=n DURATION=seconds
 	$(call rig,test,stress)
 

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
 
 obj-$(CONFIG_LEDS_STP16_KUNIT_TEST)	+= leds-stp16-test.o
-leds-stp16-test-y := plan-test.o rext-test.o
+leds-stp16-test-sources := $(sort $(notdir $(wildcard $(src)/*-test.c $(src)/*-fake.c)))
+leds-stp16-test-y := $(patsubst %.c,%.o,$(filter-out stvm100-%,$(leds-stp16-test-sources)))

@@ -16,6 +16,9 @@ SPLAT = re.compile(r"WARNING: (?!memory leak will occur)|BUG:|Call Trace|Kernel 
                    r"|INFO: (task|trying|rcu)|ODEBUG|ERROR: memory leak|suspected memory leaks"
                    r"|RT throttling")
 
+# Starts a line that tells the host how a test ended
+RESULT_MARK = "RESULT"
+
 
 class RigError(Exception):
     """A failure that is reported in a few lines, without a traceback."""

@@ -63,6 +63,7 @@ COMMANDS: dict[str, Callable[..., int]] = {
     "stress": stress,
     "deb": deb,
     "test": lambda: suite.conclude(suite.run(chosen_kernel())),
+    "kunit": lambda: suite.conclude([suite.kunit(chosen_kernel())]),
     "check": lambda name: suite.conclude([suite.on_host(None, f"tests/system/test_{name}.py")]),
     "coverage": lambda: coverage.run(chosen_kernel("newest", with_coverage=True)),
     "bench": lambda: bench_report.run(chosen_kernel()),

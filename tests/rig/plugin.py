@@ -5,17 +5,20 @@ import os
 
 import pytest
 
-MARK = "RESULT"
+from . import RESULT_MARK
 
 
 def pytest_collection_finish(session: pytest.Session) -> None:
     items = session.items
     share, shares = map(int, os.environ.get("RIG_SHARE", "0/1").split("/"))
-    items.sort(key=lambda item: not item.nodeid.startswith("tests/test_kunit"))
-    items[:] = items[share::shares]
+
+    # The KUnit suites run all at once, so one machine takes them, first.
+    kunit = [item for item in items if item.nodeid.startswith("tests/test_kunit.py")]
+    others = [item for item in items if not item.nodeid.startswith("tests/test_kunit.py")]
+    items[:] = (kunit if share == shares - 1 else []) + others[share::shares]
 
 
 def pytest_runtest_logreport(report: pytest.TestReport) -> None:
     if report.when == "call" or not report.passed:
         reason = f" ({report.longrepr[2]})" if isinstance(report.longrepr, tuple) else ""
-        print(f"\n{MARK} {report.outcome} {report.nodeid}{reason}", flush=True)
+        print(f"\n{RESULT_MARK} {report.outcome} {report.nodeid}{reason}", flush=True)

@@ -92,7 +92,8 @@ def main(folder: Path) -> None:
 
     # A scan in mid-test would stall it, and see objects that are only between owners.
     KMEMLEAK.write_text("scan=off" if job["leaks"] else "off")
-    insmod("emulated-board")
+    if job["board"]:
+        insmod("emulated-board")
     for name in DRIVERS:
         insmod(name)
 

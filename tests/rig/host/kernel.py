@@ -81,13 +81,13 @@ def make_with_progress(title: str, folder: Path, *words: Word) -> None:
     print(f"{title}: done in {time.monotonic() - started:.0f} s", flush=True)
 
 
-def module_sources() -> dict[Path, Path]:
+def module_sources(top: Path = TOP) -> dict[Path, Path]:
     """All that Kbuild reads, by its place in the project."""
-    files = [TOP / "Kbuild"]
+    files = [top / "Kbuild"]
     for pattern in ("*.c", "*.h", "*.mk", "Makefile"):
         for folder in ("drivers", "kunit", "tests/emulator"):
-            files += (TOP / folder).rglob(pattern)
-    return {file.relative_to(TOP): file for file in files if not file.name.endswith(".mod.c")}
+            files += (top / folder).rglob(pattern)
+    return {file.relative_to(top): file for file in files if not file.name.endswith(".mod.c")}
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,10 @@ def prepare(name: str, coverage: bool = False) -> Kernel:
     """Builds what is missing or out of date. Nothing is written in the checkout."""
     tree, build = build_uml(name)
     with locked(f"modules/{build.name}-{digest(str(TOP), coverage)}") as products:
-        mirror(module_sources(), products)
+        sources = module_sources()
+        mirror(sources, products)
+        for gone in module_sources(products).keys() - sources.keys():
+            (products / gone).unlink()
         flags = ["GCOV_PROFILE=y"] if coverage else []
         said = run("make", "-s", JOBS, "-C", build, "ARCH=um", f"M={products}",
                    "ST_LED_VCOM_TESTS=1", *flags, "modules")

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Optional
 
-from .. import PYTHONPATH, TOP
+from .. import PYTHONPATH, RESULT_MARK, TOP
 from . import uml
 from .programs import CORES, environment
 from .kernel import Kernel
@@ -28,14 +28,15 @@ class Tally:
     other: list[str] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
     partial: str = ""
+    every_line: bool = bool(os.environ.get("T")) or not sys.stdout.isatty()
 
     def feed(self, text: str) -> None:
         *lines, self.partial = (self.partial + text).split("\n")
         for line in lines:
-            if line.startswith("RESULT "):
+            if line.startswith(f"{RESULT_MARK} "):
                 _, outcome, name = line.split(" ", 2)
                 self.results[name] = outcome
-                if outcome != "passed" or os.environ.get("T") or not sys.stdout.isatty():
+                if outcome != "passed" or self.every_line:
                     print(f"{outcome:<8}{name}", flush=True)
                 else:
                     print(f"{name[:70]}\x1b[K", end="\r", flush=True)
@@ -65,6 +66,16 @@ def in_machine(kernel: Kernel, share: int, shares: int, coverage: bool) -> Tally
                             "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"})
     tally.files = outcome.files
     return tally.finish(f"machine {share}", outcome.status, outcome.problems)
+
+
+def kunit(kernel: Kernel, coverage: bool = False) -> Tally:
+    """The KUnit suites alone, in a machine without the emulated board."""
+    tally = Tally(every_line=True)
+    words = os.environ.get("T", "").replace(",", " ").split()
+    outcome = uml.boot(kernel, uml.module("kunit", *words), show=tally.feed, board=False,
+                       env={"RIG_COVERAGE": "1" * coverage})
+    tally.files = outcome.files
+    return tally.finish("KUnit", outcome.status, outcome.problems)
 
 
 def on_host(kernel: Optional[Kernel], tests: str) -> Tally:

@@ -22,6 +22,8 @@ from .kernel import Kernel
 # More than the host has would spin on locks whose holders are not running.
 CPUS = min(max(CORES, 2), 4)
 
+FRAMEBUFFER = ("video=vfb:640x480-32", f"vfb.videomemorysize={4 << 20}")
+
 running: set["subprocess.Popen[bytes]"] = set()
 
 
@@ -97,7 +99,8 @@ def judge(folder: Path, hung: bool) -> Outcome:
 
 def boot(kernel: Kernel, command: list[str], *, virtual_time: bool = True,
          show: Callable[[str], None] = echo, env: Optional[dict[str, str]] = None,
-         leaks: bool = True, interactive: bool = False, patience: float = 300) -> Outcome:
+         leaks: bool = True, interactive: bool = False, board: bool = True,
+         patience: float = 300) -> Outcome:
     """Runs a program of the host inside a new machine, which sees the host's files read-only."""
     virtual_time = virtual_time and kernel.has_virtual_time
     with tempfile.TemporaryDirectory(prefix="st-led-vcom-") as name:
@@ -106,7 +109,8 @@ def boot(kernel: Kernel, command: list[str], *, virtual_time: bool = True,
         (folder / "out/output").touch()
         (folder / "job.json").write_text(json.dumps({
             "command": command, "env": env or {}, "products": str(kernel.products),
-            "virtual_time": virtual_time, "leaks": leaks, "interactive": interactive}))
+            "virtual_time": virtual_time, "leaks": leaks, "interactive": interactive,
+            "board": board}))
         (folder / "init").write_text(
             f"#!/bin/sh\nexport PYTHONPATH={shlex.quote(PYTHONPATH)}\n"
             f"exec {shlex.join(module('init', name))}\n")
@@ -117,7 +121,7 @@ def boot(kernel: Kernel, command: list[str], *, virtual_time: bool = True,
                      f"init={folder / 'init'}", f"dtb={kernel.products / 'board.dtb'}",
                      f"uml_dir={folder}", "con=null", "con0=null,fd:2",
                      "loglevel=7", "kunit.enable=1", "kunit.autorun=1",
-                     "printk.devkmsg=on", "no_console_suspend"]
+                     "printk.devkmsg=on", "no_console_suspend", *FRAMEBUFFER]
             words += ["time-travel=inf-cpu"] if virtual_time else []
             if kernel.has_smp:
                 words += [f"ncpus={CPUS}", "seccomp=on", "rcupdate.rcu_expedited=1"]
