@@ -1,26 +1,40 @@
 # SPDX-License-Identifier: GPL-2.0
-# The build outside a kernel tree. It makes every module that the kernel's
-# configuration allows; inside a kernel tree, Kconfig decides.
 
-include $(src)/drivers/compat/flags.mk
+# $(src) is relative to the kernel's source in some versions, and to the output in others.
+here := $(patsubst %/,%,$(dir $(lastword $(MAKEFILE_LIST))))
+
+include $(here)/drivers/compat/flags.mk
 subdir-ccflags-y += $(compat-flags)
+
+# As a folder of a kernel tree, Kconfig chooses the modules. Outside one, the build makes each
+# module that the kernel's options allow; dkms.conf has the same list. "make clean" has no options.
+ifneq ($(and $(KBUILD_EXTMOD),$(CONFIG_MODULES)),)
 
 # $(call need,MODULE,OPTIONS) is "m", or empty with a warning if an option is off.
 lacking = $(strip $(foreach option,$(1),$(if $(CONFIG_$(option)),,CONFIG_$(option))))
 need = $(if $(call lacking,$(2)),$(warning no $(1): the kernel lacks $(call lacking,$(2))),m)
 
-export CONFIG_LEDS_STP16_GPIO := $(call need,leds-stp16-gpio,GPIOLIB LEDS_CLASS_MULTICOLOR)
-export CONFIG_LEDS_STP16_SPI := $(call need,leds-stp16-spi,GPIOLIB LEDS_CLASS_MULTICOLOR SPI_MASTER)
+export CONFIG_LEDS_STP16_GPIO := $(call need,leds-stp16-gpio,GPIOLIB LEDS_CLASS)
+export CONFIG_LEDS_STP16_SPI := $(call need,leds-stp16-spi,GPIOLIB LEDS_CLASS SPI_MASTER)
 export CONFIG_LEDS_STP16_CORE := $(CONFIG_LEDS_STP16_GPIO)
-obj-$(CONFIG_LEDS_STP16_CORE) += drivers/leds/stp16/
+export CONFIG_STVM100 := $(call need,stvm100,I2C IIO)
 
-CONFIG_STVM100 := $(call need,stvm100,I2C IIO)
-obj-$(CONFIG_STVM100) += drivers/iio/dac/stvm100.o
-CFLAGS_drivers/iio/dac/stvm100.o += $(compat-i2c-flags)
+ifeq ($(CONFIG_LEDS_STP16_CORE)$(CONFIG_STVM100),)
+$(error none of the modules can be built for this kernel)
+endif
 
 # The KUnit suites and the emulated board, for the test kernels only
 ifdef ST_LED_VCOM_TESTS
 export CONFIG_LEDS_STP16_KUNIT_TEST := m
-subdir-ccflags-y += -I$(src)/drivers/leds/stp16
-obj-m += kunit/ tests/emulator/
+export CONFIG_STVM100_KUNIT_TEST := m
+obj-m += tests/emulator/
+endif
+
+endif
+
+obj-y += drivers/leds/stp16/ drivers/iio/dac/
+
+ifneq ($(CONFIG_LEDS_STP16_KUNIT_TEST)$(CONFIG_STVM100_KUNIT_TEST),)
+subdir-ccflags-y += -I$(here)/drivers/leds/stp16 -I$(here)/drivers/iio/dac
+obj-y += kunit/
 endif

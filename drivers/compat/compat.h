@@ -78,10 +78,13 @@ DEFINE_FREE(bitmap, unsigned long *, bitmap_free(_T))
 enum led_default_state led_init_default_state_get(struct fwnode_handle *fwnode);
 #endif
 
-/* Before 6.3, an I2C probe of one argument had another name. Set for I2C drivers only. */
+/* Before 6.3, an I2C probe of one argument had another name. Other buses keep theirs. */
 #ifdef COMPAT_I2C_PROBE_NEW
+#define COMPAT_ON_I2C_kmod_stvm100 1
+#if __is_defined(__PASTE(COMPAT_ON_I2C_, __KBUILD_MODNAME))
 #include <linux/i2c.h>
 #define probe probe_new
+#endif
 #endif
 
 #endif

@@ -4,15 +4,14 @@
 # $(call compat-has,TEXT,HEADER) is "y" if that header of the kernel holds TEXT.
 compat-has = $(shell grep -qsF '$(1)' $(srctree)/include/linux/$(2) && echo y)
 
-compat-flags := -include $(src)/drivers/compat/compat.h -idirafter $(src)/drivers/compat/include
+compat-flags := -include $(here)/drivers/compat/compat.h -idirafter $(here)/drivers/compat/include
 compat-flags += $(if $(call compat-has,bitmap_free(_T),bitmap.h),,-DCOMPAT_NO_FREE_BITMAP)
 compat-flags += $(if $(call compat-has,led_init_default_state_get,leds.h),,-DCOMPAT_NO_DEFAULT_STATE)
 compat-flags += $(if $(call compat-has,void hrtimer_setup,hrtimer.h),,-DCOMPAT_NO_HRTIMER_SETUP)
 compat-flags += $(if $(call compat-has,"_gpl",export.h),-DCOMPAT_EXPORT_BY_SECTION)
 compat-flags += $(if $(call compat-has,pwm_apply_might_sleep,pwm.h),,-DCOMPAT_NO_PWM_MIGHT_SLEEP)
+compat-flags += $(if $(call compat-has,*probe_new,i2c.h),-DCOMPAT_I2C_PROBE_NEW)
 compat-flags += $(if $(shell grep -sE 'void\s+.\*set.\W' $(srctree)/include/linux/gpio/driver.h),-DCOMPAT_GPIO_SET_VOID)
 
 # Before 6.5, a cleanup guard in the middle of a block drew a warning.
 compat-flags += -Wno-declaration-after-statement
-
-compat-i2c-flags := $(if $(call compat-has,*probe_new,i2c.h),-DCOMPAT_I2C_PROBE_NEW)
