@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from rig.guest.board import LEDS, WIRINGS, Chain, chain_paths, overlay
+from rig.guest.board import LEDS, WIRINGS, Chain, chain_paths
 from rig.guest.meters import write_to_light_ns
 from support import ever_lit
 
@@ -77,9 +77,13 @@ def test_speed(board):
     assert write_to_light_ns(board, chain, 0, 255) == pytest.approx(1e9 * 256 / 0x40000, rel=0.1)
 
 
-def test_a_flag_that_removes_a_pin_cannot_be_switched_off():
-    with pytest.raises(ValueError):
-        overlay("stp16-spi,no_oe=off")
+@pytest.mark.parametrize("wiring, words, pins", [
+    ("spi", "no_oe=0,no_le=off", {}), ("spi", "oe=4,no_oe=0", {"oe": 4}),
+    ("gpio", "no_sdo=0,no_oe=no,oe=4", {"oe": 4})])
+def test_a_flag_that_is_switched_off_keeps_its_pin(board, wiring, words, pins):
+    chain = board.bind(board.wire(wiring, open=3, **pins).set(words))
+    chain["fault_detect"] = 1
+    assert chain["faults"] == "3"
 
 
 def test_the_example(board):

@@ -5,8 +5,8 @@ import struct
 from dataclasses import dataclass, field
 from typing import Iterator, Union
 
-MAGIC = 0xd00dfeed
-BEGIN, END, PROPERTY, FINISH = 1, 2, 3, 9
+from stledvcom import dtbo
+from stledvcom.dtbo import BEGIN, END, FINISH, MAGIC, PROPERTY
 
 
 @dataclass
@@ -84,29 +84,10 @@ def padded(data: bytes) -> bytes:
 
 
 def parse(blob: bytes) -> Node:
-    magic, _, at, strings = struct.unpack_from(">4I", blob)
-    if magic != MAGIC:
-        raise ValueError("not a flattened device tree")
-
-    def text(start: int) -> bytes:
-        return blob[start:blob.index(b"\0", start)]
-
-    stack = [Node("")]
-    while True:
-        token, = struct.unpack_from(">I", blob, at)
-        at += 4
-        if token == BEGIN:
-            stack[-1].children.append(Node(text(at).decode()))
-            stack.append(stack[-1].children[-1])
-            at += len(padded(text(at) + b"\0"))
-        elif token == PROPERTY:
-            size, name = struct.unpack_from(">2I", blob, at)
-            stack[-1].props[text(strings + name).decode()] = Value(blob[at + 8:at + 8 + size])
-            at += 8 + size + -size % 4
-        elif token == END:
-            stack.pop()
-        elif token == FINISH:
-            return stack[0].children[0]
+    root = Node("")
+    for path, props in dtbo.parse(blob).items():
+        root.at(path).props = {name: Value(data) for name, data in props.items()}
+    return root
 
 
 def flatten(root: Node) -> bytes:

@@ -7,20 +7,14 @@ firmware, this refuses a parameter that does not exist.
 
 import re
 import struct
-from typing import Iterator, Optional, Union
+from typing import Optional
+
+from stledvcom.dtbo import Rule, number, rules
 
 from . import fdt
 from .fdt import Node, Value
 
-WORDS = {"y": 1, "yes": 1, "on": 1, "true": 1, "n": 0, "no": 0, "off": 0, "false": 0}
 ACTIVE, DORMANT = "__overlay__", "__dormant__"
-
-
-def number(text: str) -> int:
-    """As in C: a leading 0 is octal."""
-    if text in WORDS:
-        return WORDS[text]
-    return int(text, 8) if re.fullmatch(r"-?0\d+", text) else int(text, 0)
 
 
 def with_cell(data: bytes, offset: int, cell: int) -> bytes:
@@ -65,20 +59,13 @@ class Overlay:
             name, equals, value = word.partition("=")
             if name not in self.parameters:
                 raise ValueError(f"no parameter named {name}")
-            for node, rule in self._targets(self.parameters[name]):
+            for rule in rules(self.parameters[name].data):
+                node = self.parameters[name].refs.get(rule.at)
                 if isinstance(node, Node):
-                    self._override(node, rule, value if equals else "true")
+                    self._override(node, rule, rule.translate(value if equals else "true"))
                 else:
-                    self._switch(rule, value if equals else "true")
+                    self._switch(rule.text, value if equals else "true")
         return self
-
-    @staticmethod
-    def _targets(parameter: Value) -> Iterator[tuple[Union[str, Node, None], str]]:
-        at = 0
-        while at < len(parameter.data):
-            end = parameter.data.index(b"\0", at + 4)
-            yield parameter.refs.get(at), parameter.data[at + 4:end].decode()
-            at = end + 1
 
     def _switch(self, rule: str, value: str) -> None:
         for how, index in re.findall(r"([-+=!])(\d+)", rule):
@@ -86,24 +73,13 @@ class Overlay:
             self.root.child(f"fragment@{index}").children[0].name = ACTIVE if on else DORMANT
 
     @staticmethod
-    def _override(node: Node, rule: str, value: str) -> None:
-        match = re.fullmatch(r"([^:?{]+)(?::(\d+)|(\?))?(?:\{(.*)\})?", rule)
-        if not match:
-            raise ValueError(f"unknown kind of override: {rule}")
-        name, offset, flag, table = match.groups()
-
-        if table:
-            choices = {key: quoted or plain for key, quoted, plain
-                       in re.findall(r"([^=,]+)=(?:'([^']*)'|([^,]*))", table)}
-            if value not in choices:
-                raise ValueError(f"{value} is not one of {', '.join(choices)}")
-            value = choices[value]
-
-        if flag:
+    def _override(node: Node, rule: Rule, value: str) -> None:
+        name = rule.prop
+        if rule.is_flag:
             node.set({name: True if number(value) else None})
-        elif offset:
+        elif rule.offset is not None:
             prop = node.props.setdefault(name, Value())
-            prop.data = with_cell(prop.data, int(offset), number(value))
+            prop.data = with_cell(prop.data, rule.offset, number(value))
             if name == "reg":
                 node.name = f"{node.name.partition('@')[0]}@{number(value):x}"
         elif name == "name":
