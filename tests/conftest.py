@@ -4,6 +4,7 @@
 import pytest
 
 from rig.guest.board import Board, KernelLog
+from rig.guest.pins import Pins
 from rig import SPLAT
 
 
@@ -12,6 +13,13 @@ def log():
     kernel_log = KernelLog()
     yield kernel_log
     kernel_log.close()
+
+
+@pytest.fixture
+def pins(board):
+    header = Pins()
+    yield header
+    header.close()
 
 
 @pytest.fixture(scope="session")

@@ -2,73 +2,23 @@
 """The emulator, proved with mainline's drivers and with pins moved by hand."""
 
 import fcntl
-import os
-import struct
 import time
 from pathlib import Path
 
 import pytest
 
-from rig.guest.board import LEDS, SPI_PINS, WIRINGS, overlay, write
+from rig.guest.board import LEDS, SPI_PINS, overlay, write
 from rig.overlay import Overlay
 from rig.guest.peers import shift_register_leds
+from rig.guest.pins import CLK, LE, OE
 from support import DATASHEET, fails, tool
-
-
-class Pins:
-    """Header pins through the GPIO character device."""
-
-    GET_HANDLE, GET_VALUES, SET_VALUES = 0xc16cb403, 0xc040b408, 0xc040b409
-
-    def __init__(self):
-        self.chip = next(Path("/sys/devices/platform/gpio").glob("gpiochip*")).name
-        self.fds = {}
-
-    def request(self, pin, output, value=0):
-        data = bytearray(struct.pack("64II64B32sIi", pin, *[0] * 63, 2 if output else 1,
-                                     value, *[0] * 63, b"test", 1, 0))
-        with open(f"/dev/{self.chip}", "rb") as chip:
-            fcntl.ioctl(chip, self.GET_HANDLE, data)
-        self.fds[pin] = struct.unpack_from("i", data, 360)[0]
-
-    def set(self, pin, value):
-        fcntl.ioctl(self.fds[pin], self.SET_VALUES, bytes([value]).ljust(64, b"\0"))
-
-    def get(self, pin):
-        return fcntl.ioctl(self.fds[pin], self.GET_VALUES, bytes(64))[0]
-
-
-@pytest.fixture
-def pins():
-    pins = Pins()
-    yield pins
-    for fd in pins.fds.values():
-        os.close(fd)
-
-
-CLK, SDI, LE, OE, SDO = WIRINGS["gpio"][2].values()
 
 
 @pytest.fixture
 def by_hand(board, pins):
-    for pin in (CLK, SDI, LE, OE):
-        pins.request(pin, True, int(pin == OE))
-    pins.request(SDO, False)
+    pins.take_chain()
     board.wire("gpio", 1, 8, first_reads=-1)
-
-    def clock(sdi=0, oe=1, le=0):
-        for pin, value in ((SDI, sdi), (OE, oe), (LE, le)):
-            pins.set(pin, value)
-        sdo = pins.get(SDO)
-        pins.set(CLK, 1)
-        pins.set(CLK, 0)
-        return sdo
-    return clock
-
-
-def latch(pins):
-    pins.set(LE, 1)
-    pins.set(LE, 0)
+    return pins.clock
 
 
 def expect_breach(board, text):
@@ -100,7 +50,7 @@ def test_chips_start_with_garbage(board):
 def test_latch_is_transparent_and_oe_blanks(board, pins, by_hand):
     for bit in (1, 0, 0, 0, 0, 0, 1, 0):
         by_hand(bit)
-    latch(pins)
+    pins.pulse(LE)
     assert board.chains[0].read().all("lit") == []
     pins.set(OE, 0)
     assert board.chains[0].read().all("lit") == [1, 7]
@@ -119,7 +69,7 @@ def test_detection_as_the_datasheet_draws_it(board, pins, by_hand, late):
     assert board.chains[0].read()["detecting"]
     for _ in range(8):
         by_hand(1)
-    latch(pins)
+    pins.pulse(LE)
     by_hand(oe=0)
     by_hand(oe=0)
     time.sleep(2e-6)

@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 
 obj-m += emulated-board.o
-emulated-board-y := board.o chain.o control.o dac.o dac-pins.o gpio.o i2c.o light.o load.o \
-		    pads.o spi.o
+emulated-board-y := board.o breach.o chain.o chance.o clock.o control.o cost.o dac.o dac-pins.o \
+		    flood.o gpio.o i2c.o light.o pads.o spi.o stalls.o system.o wobble.o
 
 # Coverage is of the drivers.
 GCOV_PROFILE := n
+
+# These run for every edge or every LED, and touch no memory of the drivers'.
+$(foreach file,chain clock light pads wobble,$(eval KASAN_SANITIZE_$(file).o := n))

@@ -7,13 +7,19 @@
  */
 
 #include <linux/bitmap.h>
-#include <linux/cleanup.h>
 #include <linux/minmax.h>
 #include <linux/printk.h>
 #include <linux/string.h>
 
-#include "emulator.h"
+#include "board.h"
+#include "breach.h"
+#include "chance.h"
+#include "clock.h"
+#include "control.h"
+#include "light.h"
+#include "pads.h"
 
+#define EMU_CHAINS		3
 #define EMU_NOISE		2
 
 /* Five clocks, the oldest in bit 4; 1 is high */
@@ -51,6 +57,8 @@ struct emu_wiring {
 
 struct emu_chain {
 	const char *name;
+	struct emu_part part;
+	struct emu_listener listener;
 
 	/* Knobs */
 	struct emu_wiring next;
@@ -139,6 +147,7 @@ static void emu_relight(struct emu_chain *c, u64 now)
 	bool on;
 	int i;
 
+	emu_light_advance(light, now);
 	for (i = 0; i < c->outputs; i++) {
 		on = enabled && c->latch[i];
 		if (on != light->lit[i])
@@ -301,8 +310,18 @@ static void emu_oe_moves(struct emu_chain *c, bool level, u64 now)
 	emu_relight(c, now);
 }
 
-static void emu_chain_edge(struct emu_chain *c, int pin, bool level, u64 now)
+static struct emu_chain *emu_chain_of(struct emu_listener *listener)
 {
+	return container_of(listener, struct emu_chain, listener);
+}
+
+static void emu_chain_edge(struct emu_listener *self, int pin, bool level, u64 now)
+{
+	struct emu_chain *c = emu_chain_of(self);
+
+	if (!c->outputs)
+		return;
+
 	if (pin == c->wiring.clk) {
 		emu_at_least(c, "a clock pulse", c->clk_moved, now, c->limits->clk_pulse);
 		c->clk_moved = now;
@@ -323,22 +342,12 @@ static void emu_chain_edge(struct emu_chain *c, int pin, bool level, u64 now)
 	}
 }
 
-void emu_chains_edge(int pin, bool level, u64 now)
+static void emu_chain_sampled(struct emu_listener *self, int pin, u64 now)
 {
-	struct emu_chain *c;
+	struct emu_chain *c = emu_chain_of(self);
 
-	for (c = emu_chains; c < &emu_chains[EMU_CHAINS]; c++)
-		if (c->outputs)
-			emu_chain_edge(c, pin, level, now);
-}
-
-void emu_chains_sampled(int pin, u64 now)
-{
-	struct emu_chain *c;
-
-	for (c = emu_chains; c < &emu_chains[EMU_CHAINS]; c++)
-		if (c->outputs && pin == c->wiring.sdo)
-			emu_at_least(c, "the wait for SDO", c->clk_rose, now, c->limits->sdo);
+	if (c->outputs && pin == c->wiring.sdo)
+		emu_at_least(c, "the wait for SDO", c->clk_rose, now, c->limits->sdo);
 }
 
 static void emu_clear_meters(struct emu_chain *c, u64 now)
@@ -386,9 +395,7 @@ static int emu_power(struct emu_chain *c, u64 now)
 	c->limits = c->wiring.width == 16 ? &emu_stp16dpp05 : &emu_stp08dp05;
 	c->outputs = c->wiring.chips * c->wiring.width;
 	c->head = 0;
-	c->light.outputs = c->outputs;
-	c->light.count = 0;
-	memset(c->light.lit, 0, sizeof(c->light.lit));
+	emu_light_fit(&c->light, c->outputs);
 
 	emu_restart(c, now);
 	emu_clear_meters(c, now);
@@ -396,13 +403,12 @@ static int emu_power(struct emu_chain *c, u64 now)
 	return 0;
 }
 
-void emu_chains_suspend(void)
+static void emu_chain_suspend(struct emu_listener *self)
 {
-	struct emu_chain *c;
+	struct emu_chain *c = emu_chain_of(self);
 
-	for (c = emu_chains; c < &emu_chains[EMU_CHAINS]; c++)
-		if (c->off_in_suspend)
-			emu_restart(c, emu_now());
+	if (c->off_in_suspend)
+		emu_restart(c, emu_now());
 }
 
 static int emu_chain_act(void *state, const char *word, const char *arg)
@@ -425,7 +431,7 @@ static int emu_chain_act(void *state, const char *word, const char *arg)
 		c->waiting = c->late;
 		memset(c->result, true, sizeof(c->result));
 	} else {
-		return -EINVAL;
+		return EMU_UNKNOWN_WORD;
 	}
 
 	return 0;
@@ -455,19 +461,16 @@ static void emu_chain_show(void *state, struct seq_file *m)
 	emu_light_show(&c->light, m, now);
 }
 
-void emu_chains_report(const char *when)
+static void emu_chain_report(struct emu_listener *self, const char *when)
 {
 	static DECLARE_BITMAP(lit, EMU_MAX_OUTPUTS);
-	struct emu_chain *c;
+	struct emu_chain *c = emu_chain_of(self);
 	int i;
 
-	for (c = emu_chains; c < &emu_chains[EMU_CHAINS]; c++) {
-		for (i = 0; i < c->outputs; i++)
-			__assign_bit(i, lit, c->light.lit[i]);
-		if (c->outputs)
-			pr_info("emulator: at %s, %s has [%*pbl] lit\n", when, c->name,
-				c->outputs, lit);
-	}
+	for (i = 0; i < c->outputs; i++)
+		__assign_bit(i, lit, c->light.lit[i]);
+	if (c->outputs)
+		pr_info("emulator: at %s, %s has [%*pbl] lit\n", when, c->name, c->outputs, lit);
 }
 
 #define CHAIN_KNOB(...)	EMU_KNOB(struct emu_chain, __VA_ARGS__)
@@ -478,11 +481,11 @@ void emu_chains_report(const char *when)
 static const struct emu_knob emu_chain_knobs[] = {
 	WIRING_KNOB(chips, 0, 0, EMU_MAX_OUTPUTS / 8),
 	WIRING_KNOB(width, 16, 8, 16),
-	WIRING_KNOB(clk, EMU_SCLK, EMU_UNWIRED, EMU_PINS - 1),
-	WIRING_KNOB(sdi, EMU_MOSI, EMU_UNWIRED, EMU_PINS - 1),
+	WIRING_KNOB(clk, 11, EMU_UNWIRED, EMU_PINS - 1),
+	WIRING_KNOB(sdi, 10, EMU_UNWIRED, EMU_PINS - 1),
 	WIRING_KNOB(le, 25, EMU_UNWIRED, EMU_PINS - 1),
 	WIRING_KNOB(oe, 6, EMU_UNWIRED, EMU_PINS - 1),
-	WIRING_KNOB(sdo, EMU_MISO, EMU_UNWIRED, EMU_PINS - 1),
+	WIRING_KNOB(sdo, 9, EMU_UNWIRED, EMU_PINS - 1),
 	CHAIN_KNOB(late, 0, 0, 1),
 	CHAIN_KNOB(off_reads, EMU_NOISE, 0, EMU_NOISE),
 	CHAIN_KNOB(scrambles, 1, 0, 1),
@@ -495,24 +498,39 @@ static const struct emu_knob emu_chain_knobs[] = {
 	CHAIN_KNOB(deaf, 0, 0, 1),
 	CHAIN_KNOB(off_in_suspend, 0, 0, 1),
 	{ "watch", offsetof(struct emu_chain, light.watch), 0, 0, EMU_MAX_OUTPUTS - 1 },
+	{ "wobble", offsetof(struct emu_chain, light.wobble), 0, 0, 1 },
 	{ }
 };
 
-void emu_chains_init(void)
+int emu_chains_init(void)
 {
-	static const char * const names[EMU_CHAINS] = { "chain0", "chain1" };
-	static struct emu_part parts[EMU_CHAINS];
-	int i;
+	static const char * const names[EMU_CHAINS] = { "chain0", "chain1", "chain2" };
+	struct emu_chain *c;
+	int i, ret;
 
 	for (i = 0; i < EMU_CHAINS; i++) {
-		emu_chains[i].name = names[i];
-		parts[i] = (struct emu_part) {
-			.name = names[i],
-			.state = &emu_chains[i],
+		c = &emu_chains[i];
+		ret = emu_light_init(&c->light);
+		if (ret)
+			return ret;
+
+		c->name = names[i];
+		c->part = (struct emu_part) {
+			.file = names[i],
+			.state = c,
 			.knobs = emu_chain_knobs,
 			.act = emu_chain_act,
 			.show = emu_chain_show,
 		};
-		emu_control_add(&parts[i]);
+		c->listener = (struct emu_listener) {
+			.edge = emu_chain_edge,
+			.sampled = emu_chain_sampled,
+			.suspend = emu_chain_suspend,
+			.report = emu_chain_report,
+		};
+		emu_control_add(&c->part);
+		emu_pads_listen(&c->listener);
 	}
+
+	return 0;
 }

@@ -1,15 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The STVM100's side of an I2C bus made of two GPIOs, for a host that bangs the
- * bits itself. Both pins need a pull-up, which GPIO 0 to 8 have.
+ * Where the STVM100 is wired: to an adapter, or to two GPIOs on which the host
+ * bangs the bits itself. Both pins then need a pull-up, which GPIO 0 to 8 have.
  */
 
-#include "emulator.h"
+#include "breach.h"
+#include "clock.h"
+#include "control.h"
+#include "dac.h"
+#include "dac-pins.h"
+#include "pads.h"
 
 /* The shortest SCL pulse at 400 kHz */
 #define EMU_SCL_NS	600
 
-static struct {
+static struct emu_dac_pins {
+	/* Knobs */
+	int bus;
+	int sda;
+	int scl;
+
 	enum { EMU_IDLE, EMU_ADDRESS, EMU_WRITE, EMU_READ } phase;
 	int clocks;	/* rising edges in this byte; the ninth is the acknowledge */
 	u8 byte;
@@ -58,8 +68,10 @@ static void emu_scl_falls(int sda, u64 now)
 	}
 }
 
-void emu_dac_pins_edge(int sda, int scl, int pin, u64 now)
+static void emu_dac_pins_edge(struct emu_listener *self, int pin, bool level, u64 now)
 {
+	int sda = emu_i2c.sda, scl = emu_i2c.scl;
+
 	if (pin == sda) {
 		/* With SCL high, a fall is a start and a rise is a stop. */
 		if (emu_pad_level(scl)) {
@@ -69,7 +81,7 @@ void emu_dac_pins_edge(int sda, int scl, int pin, u64 now)
 		return;
 	}
 
-	if (emu_i2c.phase == EMU_IDLE)
+	if (pin != scl || emu_i2c.phase == EMU_IDLE)
 		return;
 
 	if (emu_clock_is_exact() && now - emu_i2c.scl_moved < EMU_SCL_NS)
@@ -80,4 +92,29 @@ void emu_dac_pins_edge(int sda, int scl, int pin, u64 now)
 		emu_scl_rises(sda);
 	else
 		emu_scl_falls(sda, now);
+}
+
+bool emu_dac_is_on_bus(int bus)
+{
+	return emu_i2c.bus == bus && emu_i2c.sda == EMU_UNWIRED;
+}
+
+static const struct emu_knob emu_dac_pins_knobs[] = {
+	EMU_KNOB(struct emu_dac_pins, bus, 1, 0, 99),
+	EMU_KNOB(struct emu_dac_pins, sda, EMU_UNWIRED, EMU_UNWIRED, EMU_PINS - 1),
+	EMU_KNOB(struct emu_dac_pins, scl, EMU_UNWIRED, EMU_UNWIRED, EMU_PINS - 1),
+	{ }
+};
+
+void emu_dac_pins_init(void)
+{
+	static struct emu_part part = {
+		.file = "dac",
+		.state = &emu_i2c,
+		.knobs = emu_dac_pins_knobs,
+	};
+	static struct emu_listener listener = { .edge = emu_dac_pins_edge };
+
+	emu_control_add(&part);
+	emu_pads_listen(&listener);
 }

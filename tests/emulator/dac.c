@@ -9,7 +9,12 @@
 #include <linux/string.h>
 #include <linux/time64.h>
 
-#include "emulator.h"
+#include "breach.h"
+#include "chance.h"
+#include "clock.h"
+#include "control.h"
+#include "dac.h"
+#include "pads.h"
 
 #define EMU_DAC_ADDRESS		0x4f
 
@@ -19,9 +24,6 @@
 struct emu_dac {
 	/* Knobs */
 	int present;
-	int bus;
-	int sda;
-	int scl;
 	int wp;
 	int vdd;
 	int avdd;
@@ -96,11 +98,6 @@ static void emu_spoil(struct emu_dac *d, const char *why)
 	d->eeprom = emu_random() % 128;
 }
 
-bool emu_dac_is_on_bus(int bus)
-{
-	return emu_dac.bus == bus && emu_dac.sda == EMU_UNWIRED;
-}
-
 bool emu_dac_address(u8 byte, u64 now)
 {
 	struct emu_dac *d = &emu_dac;
@@ -152,15 +149,13 @@ u8 emu_dac_read(void)
 	return emu_dac.code << 1 | (emu_random() & 1);
 }
 
-void emu_dac_edge(int pin, bool level, u64 now)
+static void emu_dac_edge(struct emu_listener *self, int pin, bool level, u64 now)
 {
 	struct emu_dac *d = &emu_dac;
 
 	emu_catch_up(d, now);
 
-	if (pin == d->sda || pin == d->scl)
-		emu_dac_pins_edge(d->sda, d->scl, pin, now);
-	else if (pin == d->wp && !level && d->needs_wp)
+	if (pin == d->wp && !level && d->needs_wp)
 		emu_spoil(d, "/WP fell");
 	else if (pin == d->avdd && !level && d->needs_avdd)
 		emu_spoil(d, "AVDD went off");
@@ -177,7 +172,7 @@ static void emu_power_cycle(struct emu_dac *d, const char *breach)
 	emu_set_code(d, d->eeprom);
 }
 
-void emu_dac_suspend(void)
+static void emu_dac_suspend(struct emu_listener *self)
 {
 	if (emu_dac.off_in_suspend)
 		emu_power_cycle(&emu_dac, "the system suspended");
@@ -211,7 +206,7 @@ static int emu_dac_act(void *state, const char *word, const char *arg)
 		d->code = code;
 		emu_clear_meters(d);
 	} else {
-		return -EINVAL;
+		return EMU_UNKNOWN_WORD;
 	}
 
 	return 0;
@@ -222,18 +217,6 @@ static s64 emu_vcom_uv(const struct emu_dac *d)
 	s64 midpoint = div_s64((s64)d->avdd_uv * d->r2, d->r1 + d->r2);
 
 	return midpoint - div64_s64(midpoint * (d->code + 1) * d->r1, 128LL * 20 * d->rset);
-}
-
-/* Normal, with a deviation of @sigma: the sum of twelve uniform numbers */
-static s64 emu_noise(s64 sigma)
-{
-	s64 sum = 0;
-	int i;
-
-	for (i = 0; i < 12; i++)
-		sum += (s16)emu_random();
-
-	return sum * sigma >> 16;
 }
 
 static void emu_dac_show(void *state, struct seq_file *m)
@@ -257,7 +240,7 @@ static void emu_flicker_show(void *state, struct seq_file *m)
 	seq_printf(m, "%lld\n", flicker);
 }
 
-void emu_dac_report(const char *when)
+static void emu_dac_report(struct emu_listener *self, const char *when)
 {
 	struct emu_dac *d = &emu_dac;
 
@@ -270,9 +253,6 @@ void emu_dac_report(const char *when)
 
 static const struct emu_knob emu_dac_knobs[] = {
 	DAC_KNOB(present, 1, 0, 1),
-	DAC_KNOB(bus, 1, 0, 1),
-	DAC_KNOB(sda, EMU_UNWIRED, EMU_UNWIRED, EMU_PINS - 1),
-	DAC_KNOB(scl, EMU_UNWIRED, EMU_UNWIRED, EMU_PINS - 1),
 	DAC_KNOB(wp, 26, EMU_TIED_HIGH, EMU_PINS - 1),
 	DAC_KNOB(vdd, EMU_TIED_HIGH, EMU_TIED_HIGH, EMU_PINS - 1),
 	DAC_KNOB(avdd, EMU_TIED_HIGH, EMU_TIED_HIGH, EMU_PINS - 1),
@@ -298,15 +278,28 @@ static const struct emu_knob emu_dac_knobs[] = {
 
 void emu_dac_init(void)
 {
-	static const struct emu_knob none[] = { { } };
-	static const struct emu_part parts[] = {
-		{ "dac", &emu_dac, emu_dac_knobs, emu_dac_act, NULL, emu_dac_show },
-		{ "flicker", &emu_dac, none, emu_dac_act, NULL, emu_flicker_show },
+	static struct emu_part chip = {
+		.file = "dac",
+		.state = &emu_dac,
+		.knobs = emu_dac_knobs,
+		.act = emu_dac_act,
+		.show = emu_dac_show,
+	};
+	static struct emu_part meter = {
+		.file = "flicker",
+		.state = &emu_dac,
+		.show = emu_flicker_show,
+	};
+	static struct emu_listener listener = {
+		.edge = emu_dac_edge,
+		.suspend = emu_dac_suspend,
+		.report = emu_dac_report,
 	};
 
 	emu_dac.eeprom = 64;
 	emu_dac.code = 64;
 	emu_clear_meters(&emu_dac);
-	emu_control_add(&parts[0]);
-	emu_control_add(&parts[1]);
+	emu_control_add(&chip);
+	emu_control_add(&meter);
+	emu_pads_listen(&listener);
 }

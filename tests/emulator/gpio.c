@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The board's GPIO and pin controller, and a GPIO expander whose operations sleep. */
 
-#include <linux/cleanup.h>
 #include <linux/delay.h>
 #include <linux/gpio/driver.h>
 #include <linux/mod_devicetable.h>
@@ -14,10 +13,22 @@
 #include <linux/pm.h>
 #include <linux/slab.h>
 
-#include "emulator.h"
+#include "board.h"
+#include "chance.h"
+#include "clock.h"
+#include "control.h"
+#include "cost.h"
+#include "pads.h"
 
-/* brcm,function of a bus's pins; the lower ones are GPIO */
-#define EMU_FUNCTION_ALT0	4
+/* Values of brcm,function. The ones below these are GPIO. */
+enum { EMU_ALT5 = 2, EMU_ALT4, EMU_ALT0, EMU_ALT1, EMU_ALT2, EMU_ALT3 };
+
+static const char * const emu_alt_names[] = { "alt5", "alt4", "alt0", "alt1", "alt2", "alt3" };
+
+static struct emu_gpio {
+	int strict;
+	int gpio_persists;
+} emu_gpio;
 
 static int emu_pin(struct gpio_chip *gc, unsigned int offset)
 {
@@ -27,16 +38,16 @@ static int emu_pin(struct gpio_chip *gc, unsigned int offset)
 static void emu_gpio_spend(struct gpio_chip *gc)
 {
 	if (gc->can_sleep)
-		usleep_range(emu_board.expander_ns / 1000, emu_board.expander_ns / 1000);
+		usleep_range(emu_costs.expander_ns / 1000, emu_costs.expander_ns / 1000);
 	else
-		emu_spend(emu_board.gpio_ns);
+		emu_spend(emu_costs.gpio_ns);
 }
 
 static int emu_gpio_get(struct gpio_chip *gc, unsigned int offset)
 {
 	emu_gpio_spend(gc);
 
-	guard(raw_spinlock_irqsave)(&emu_lock);
+	guard(emu)();
 	if (emu_try(EMU_BUS_GPIO))
 		return -ECOMM;
 
@@ -49,10 +60,10 @@ static int emu_gpio_write(struct gpio_chip *gc, unsigned int offset, int value, 
 
 	emu_gpio_spend(gc);
 
-	guard(raw_spinlock_irqsave)(&emu_lock);
+	guard(emu)();
 	outcome = may_fail ? emu_try(EMU_BUS_GPIO) : EMU_WORKS;
 	if (outcome != EMU_FAILS_EARLY)
-		emu_pad_set_output(emu_pin(gc, offset), value, emu_now());
+		emu_pad_set(emu_pin(gc, offset), EMU_OUTPUT, value, emu_now());
 
 	return outcome ? -ECOMM : 0;
 }
@@ -70,7 +81,7 @@ static void emu_gpio_set_surely(struct gpio_chip *gc, unsigned int offset, int v
 
 static int emu_set_function(int pin, enum emu_function function)
 {
-	guard(raw_spinlock_irqsave)(&emu_lock);
+	guard(emu)();
 	if (emu_try(EMU_BUS_PINMUX))
 		return -ECOMM;
 
@@ -96,7 +107,7 @@ static int emu_gpio_output(struct gpio_chip *gc, unsigned int offset, int value)
 
 static int emu_gpio_direction(struct gpio_chip *gc, unsigned int offset)
 {
-	guard(raw_spinlock_irqsave)(&emu_lock);
+	guard(emu)();
 
 	return emu_pad_function(emu_pin(gc, offset)) == EMU_OUTPUT ? GPIO_LINE_DIRECTION_OUT :
 								     GPIO_LINE_DIRECTION_IN;
@@ -130,7 +141,7 @@ static int emu_add_gpios(struct device *dev, bool expander)
 	return devm_gpiochip_add_data(dev, gc, NULL);
 }
 
-/* Each pin is a group of its own, with one function besides GPIO. */
+/* Each pin is a group of its own. */
 static char emu_pin_names[EMU_HEADER_PINS][8];
 static const char *emu_groups[EMU_HEADER_PINS];
 static struct pinctrl_pin_desc emu_pins[EMU_HEADER_PINS];
@@ -166,13 +177,14 @@ static int emu_node_to_map(struct pinctrl_dev *pctl, struct device_node *np,
 
 	of_property_read_u32(np, "brcm,function", &function);
 	of_property_for_each_u32(np, "brcm,pins", pin) {
-		if (function != EMU_FUNCTION_ALT0 || pin >= EMU_HEADER_PINS ||
+		if (function < EMU_ALT5 || function > EMU_ALT3 || pin >= EMU_HEADER_PINS ||
 		    *count == EMU_HEADER_PINS)
 			continue;
 
 		(*map)[(*count)++] = (struct pinctrl_map) {
 			.type = PIN_MAP_TYPE_MUX_GROUP,
-			.data.mux = { .group = emu_groups[pin], .function = "alt0" },
+			.data.mux.group = emu_groups[pin],
+			.data.mux.function = emu_alt_names[function - EMU_ALT5],
 		};
 	}
 
@@ -200,12 +212,12 @@ static const struct pinctrl_ops emu_pinctrl_ops = {
 
 static int emu_functions_count(struct pinctrl_dev *pctl)
 {
-	return 1;
+	return ARRAY_SIZE(emu_alt_names);
 }
 
 static const char *emu_function_name(struct pinctrl_dev *pctl, unsigned int function)
 {
-	return "alt0";
+	return emu_alt_names[function];
 }
 
 static int emu_function_groups(struct pinctrl_dev *pctl, unsigned int function,
@@ -217,19 +229,38 @@ static int emu_function_groups(struct pinctrl_dev *pctl, unsigned int function,
 	return 0;
 }
 
+static enum emu_function emu_block_of(unsigned int pin, unsigned int alt)
+{
+	switch (pin) {
+	case 0 ... 3:
+	case 7 ... 11:
+		return alt == EMU_ALT0 ? EMU_BUS : EMU_OTHER;
+	case 12 ... 13:
+		return alt == EMU_ALT0 ? EMU_PWM : EMU_OTHER;
+	case 18 ... 19:
+		if (alt == EMU_ALT5)
+			return EMU_PWM;
+		fallthrough;
+	case 20 ... 21:
+		return alt == EMU_ALT4 ? EMU_BUS : EMU_OTHER;
+	default:
+		return EMU_OTHER;
+	}
+}
+
 static int emu_set_mux(struct pinctrl_dev *pctl, unsigned int function, unsigned int group)
 {
-	emu_spend(emu_board.gpio_ns);
+	emu_spend(emu_costs.gpio_ns);
 
-	return emu_set_function(group, EMU_ALTERNATE);
+	return emu_set_function(group, emu_block_of(group, EMU_ALT5 + function));
 }
 
 static int emu_free_pin(struct pinctrl_dev *pctl, unsigned int pin)
 {
-	emu_spend(emu_board.gpio_ns);
+	emu_spend(emu_costs.gpio_ns);
 
-	guard(raw_spinlock_irqsave)(&emu_lock);
-	if (emu_pad_function(pin) != EMU_OUTPUT || !emu_board.gpio_persists)
+	guard(emu)();
+	if (emu_pad_function(pin) != EMU_OUTPUT || !emu_gpio.gpio_persists)
 		emu_pad_set_function(pin, EMU_INPUT, emu_now());
 
 	return 0;
@@ -256,15 +287,34 @@ static struct pinctrl_desc emu_pinctrl_desc = {
 	.pmxops = &emu_strict_ops,
 };
 
-void emu_gpio_set_strict(bool strict)
+static void emu_gpio_changed(void)
 {
-	emu_pinctrl_desc.pmxops = strict ? &emu_strict_ops : &emu_lax_ops;
+	emu_pinctrl_desc.pmxops = emu_gpio.strict ? &emu_strict_ops : &emu_lax_ops;
+}
+
+static const struct emu_knob emu_gpio_knobs[] = {
+	EMU_KNOB(struct emu_gpio, strict, 1, 0, 1),
+	EMU_KNOB(struct emu_gpio, gpio_persists, 1, 0, 1),
+	{ }
+};
+
+void emu_gpio_init(void)
+{
+	static struct emu_part part = {
+		.file = "board",
+		.state = &emu_gpio,
+		.knobs = emu_gpio_knobs,
+		.changed = emu_gpio_changed,
+	};
+
+	emu_control_add(&part);
 }
 
 static int emu_gpio_probe(struct platform_device *pdev)
 {
 	struct pinctrl_dev *pctl;
 	unsigned int i;
+	int ret;
 
 	for (i = 0; i < EMU_HEADER_PINS; i++) {
 		snprintf(emu_pin_names[i], sizeof(emu_pin_names[i]), "gpio%u", i);
@@ -272,18 +322,23 @@ static int emu_gpio_probe(struct platform_device *pdev)
 		emu_pins[i] = (struct pinctrl_pin_desc)PINCTRL_PIN(i, emu_pin_names[i]);
 	}
 
-	return devm_pinctrl_register_and_init(&pdev->dev, &emu_pinctrl_desc, NULL, &pctl) ?:
-	       pinctrl_enable(pctl) ?: emu_add_gpios(&pdev->dev, false);
+	ret = devm_pinctrl_register_and_init(&pdev->dev, &emu_pinctrl_desc, NULL, &pctl);
+	if (ret)
+		return ret;
+
+	ret = pinctrl_enable(pctl);
+	if (ret)
+		return ret;
+
+	return emu_add_gpios(&pdev->dev, false);
 }
 
 /* Every user of the pins has suspended by now. */
 static int emu_gpio_suspend_late(struct device *dev)
 {
-	emu_report("suspend");
-
-	guard(raw_spinlock_irqsave)(&emu_lock);
-	emu_chains_suspend();
-	emu_dac_suspend();
+	guard(emu)();
+	emu_pads_report("suspend");
+	emu_pads_suspend();
 
 	return 0;
 }
@@ -291,7 +346,8 @@ static int emu_gpio_suspend_late(struct device *dev)
 /* Registered before its users, it shuts down after them. */
 static void emu_gpio_shutdown(struct platform_device *pdev)
 {
-	emu_report("shutdown");
+	guard(emu)();
+	emu_pads_report("shutdown");
 }
 
 static const struct dev_pm_ops emu_gpio_pm_ops = {

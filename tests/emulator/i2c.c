@@ -1,16 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The board's I2C adapters: 100 kHz, and like a Raspberry Pi 5's, unable to send an empty write. */
 
-#include <linux/cleanup.h>
 #include <linux/delay.h>
 #include <linux/i2c.h>
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
 #include <linux/platform_device.h>
 
-#include "emulator.h"
+#include "board.h"
+#include "chance.h"
+#include "clock.h"
+#include "control.h"
+#include "dac.h"
+#include "dac-pins.h"
 
 #define EMU_BYTE_US	90
+
+static struct emu_i2c {
+	int smbus_only;
+} emu_i2c;
 
 static int emu_i2c_message(struct i2c_adapter *adap, struct i2c_msg *msg)
 {
@@ -19,7 +27,7 @@ static int emu_i2c_message(struct i2c_adapter *adap, struct i2c_msg *msg)
 
 	usleep_range((1 + msg->len) * EMU_BYTE_US, (1 + msg->len) * EMU_BYTE_US);
 
-	guard(raw_spinlock_irqsave)(&emu_lock);
+	guard(emu)();
 
 	outcome = emu_try(EMU_BUS_I2C);
 	if (outcome != EMU_FAILS_EARLY) {
@@ -37,7 +45,7 @@ static int emu_i2c_message(struct i2c_adapter *adap, struct i2c_msg *msg)
 
 	/* A glitch may look like a missing acknowledge. */
 	if (outcome != EMU_WORKS)
-		return emu_board.fail_permille && emu_random() & 1 ? -EREMOTEIO : -ECOMM;
+		return emu_fails_at_random() && emu_random() & 1 ? -EREMOTEIO : -ECOMM;
 
 	return ret;
 }
@@ -46,7 +54,7 @@ static int emu_i2c_xfer(struct i2c_adapter *adap, struct i2c_msg *msgs, int num)
 {
 	int i, ret;
 
-	if (emu_board.smbus_only)
+	if (emu_i2c.smbus_only)
 		return -EOPNOTSUPP;
 
 	for (i = 0; i < num; i++) {
@@ -65,7 +73,7 @@ static int emu_i2c_smbus_xfer(struct i2c_adapter *adap, u16 addr, unsigned short
 	bool reading = read_write == I2C_SMBUS_READ;
 	struct i2c_msg msg = { .addr = addr, .flags = reading ? I2C_M_RD : 0, .len = 1 };
 
-	if (!emu_board.smbus_only || size != I2C_SMBUS_BYTE)
+	if (!emu_i2c.smbus_only || size != I2C_SMBUS_BYTE)
 		return -EOPNOTSUPP;
 
 	msg.buf = reading ? &data->byte : &command;
@@ -75,7 +83,7 @@ static int emu_i2c_smbus_xfer(struct i2c_adapter *adap, u16 addr, unsigned short
 
 static u32 emu_i2c_functionality(struct i2c_adapter *adap)
 {
-	if (emu_board.smbus_only)
+	if (emu_i2c.smbus_only)
 		return I2C_FUNC_SMBUS_BYTE;
 
 	return I2C_FUNC_I2C | (I2C_FUNC_SMBUS_EMUL & ~I2C_FUNC_SMBUS_QUICK);
@@ -107,6 +115,17 @@ static int emu_i2c_probe(struct platform_device *pdev)
 	adap->dev.of_node = pdev->dev.of_node;
 
 	return devm_i2c_add_adapter(&pdev->dev, adap);
+}
+
+void emu_i2c_init(void)
+{
+	static const struct emu_knob knobs[] = {
+		EMU_KNOB(struct emu_i2c, smbus_only, 0, 0, 1),
+		{ }
+	};
+	static struct emu_part part = { .file = "board", .state = &emu_i2c, .knobs = knobs };
+
+	emu_control_add(&part);
 }
 
 static const struct of_device_id emu_i2c_match[] = {

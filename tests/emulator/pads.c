@@ -1,41 +1,50 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The level on each pin: from the host, from a chip, or from a pull resistor. */
 
-#include "emulator.h"
+#include <linux/bitmap.h>
+#include <linux/string.h>
+
+#include "clock.h"
+#include "control.h"
+#include "pads.h"
 
 /**
  * struct emu_pad - a pin
  * @function: who has it on the host's side
- * @output: the GPIO block's level
- * @alternate: the SPI controller's level
- * @chip: the level that a chip or a resistor on the board gives it, or EMU_UNWIRED
+ * @host: the level that each of those would give it, or EMU_UNWIRED
+ * @chip: the level that a chip gives it, or EMU_UNWIRED
+ * @pulled_up: the board has a resistor on it, which is stronger than the pad's own
+ * @pulsing: its PWM channel has edges
  * @level: what results
  */
 struct emu_pad {
 	enum emu_function function;
-	bool output;
-	bool alternate;
+	int host[EMU_FUNCTIONS];
 	int chip;
+	bool pulled_up;
+	bool pulsing;
 	bool level;
 };
 
 static struct emu_pad emu_pads[EMU_PINS];
+static LIST_HEAD(emu_listeners);
+static bool emu_panicking;
 
 /* As on a Raspberry Pi after reset. The expander has pull-ups on its upper half. */
 static bool emu_pull(int pin)
 {
-	return pin <= 8 || pin >= EMU_EXPANDER_BASE + EMU_EXPANDER_PINS / 2;
+	return emu_pads[pin].pulled_up || pin <= 8 ||
+	       pin >= EMU_EXPANDER_BASE + EMU_EXPANDER_PINS / 2;
 }
 
 static void emu_pad_update(int pin, u64 now)
 {
 	struct emu_pad *pad = &emu_pads[pin];
+	struct emu_listener *listener;
 	bool level;
 
-	if (pad->function == EMU_OUTPUT)
-		level = pad->output;
-	else if (pad->function == EMU_ALTERNATE && (pin == EMU_MOSI || pin == EMU_SCLK))
-		level = pad->alternate;
+	if (pad->host[pad->function] != EMU_UNWIRED)
+		level = pad->host[pad->function];
 	else if (pad->chip != EMU_UNWIRED)
 		level = pad->chip;
 	else
@@ -45,10 +54,10 @@ static void emu_pad_update(int pin, u64 now)
 		return;
 
 	pad->level = level;
-	emu_chains_edge(pin, level, now);
-	emu_dac_edge(pin, level, now);
-	if (emu_panicking)
-		emu_report("panic");
+	list_for_each_entry(listener, &emu_listeners, node)
+		listener->edge(listener, pin, level, now);
+	if (emu_panicking && !emu_pad_is_pulsing(pin))
+		emu_pads_report("panic");
 }
 
 /* An input that is not wired is tied low. */
@@ -60,7 +69,11 @@ bool emu_pad_level(int pin)
 /* The host reads a pin. */
 bool emu_pad_sample(int pin, u64 now)
 {
-	emu_chains_sampled(pin, now);
+	struct emu_listener *listener;
+
+	list_for_each_entry(listener, &emu_listeners, node)
+		if (listener->sampled)
+			listener->sampled(listener, pin, now);
 
 	return emu_pads[pin].level;
 }
@@ -76,15 +89,10 @@ void emu_pad_set_function(int pin, enum emu_function function, u64 now)
 	emu_pad_update(pin, now);
 }
 
-void emu_pad_set_output(int pin, bool level, u64 now)
+/* A block of the host sets its level, which shows while it has the pad. */
+void emu_pad_set(int pin, enum emu_function function, bool level, u64 now)
 {
-	emu_pads[pin].output = level;
-	emu_pad_update(pin, now);
-}
-
-void emu_pad_set_alternate(int pin, bool level, u64 now)
-{
-	emu_pads[pin].alternate = level;
+	emu_pads[pin].host[function] = level;
 	emu_pad_update(pin, now);
 }
 
@@ -98,10 +106,131 @@ void emu_pad_drive(int pin, int level, u64 now)
 	emu_pad_update(pin, now);
 }
 
-void emu_pads_init(void)
+void emu_pad_set_pulsing(int pin, bool pulsing)
+{
+	bool changes = emu_pads[pin].pulsing != pulsing;
+
+	emu_pads[pin].pulsing = pulsing;
+	if (emu_panicking && changes)
+		emu_pads_report("panic");
+}
+
+bool emu_pad_is_pulsing(int pin)
+{
+	return pin != EMU_UNWIRED && emu_pads[pin].function == EMU_PWM && emu_pads[pin].pulsing;
+}
+
+/* Passes pulses on at once. Returns false, with nothing done, if they must come one by one. */
+bool emu_pad_skip(const struct emu_pulses *pulses)
+{
+	struct emu_listener *listener;
+
+	list_for_each_entry(listener, &emu_listeners, node)
+		if (listener->needs_edges && listener->needs_edges(listener, pulses))
+			return false;
+
+	list_for_each_entry(listener, &emu_listeners, node)
+		if (listener->skip)
+			listener->skip(listener, pulses);
+
+	return true;
+}
+
+void emu_pads_suspend(void)
+{
+	struct emu_listener *listener;
+
+	list_for_each_entry(listener, &emu_listeners, node)
+		if (listener->suspend)
+			listener->suspend(listener);
+}
+
+void emu_pads_report(const char *when)
+{
+	struct emu_listener *listener;
+
+	list_for_each_entry(listener, &emu_listeners, node)
+		if (listener->report)
+			listener->report(listener, when);
+}
+
+/* Reports now, and at each later change. A CPU that has been stopped may hold the lock. */
+void emu_pads_panic(void)
+{
+	emu_panicking = true;
+	emu_pads_report("panic");
+}
+
+void emu_pads_listen(struct emu_listener *listener)
+{
+	guard(emu)();
+	list_add_tail(&listener->node, &emu_listeners);
+}
+
+static int emu_fit_pull_ups(const char *list)
+{
+	DECLARE_BITMAP(pins, EMU_PINS);
+	int pin, ret;
+
+	ret = bitmap_parselist(list, pins, EMU_PINS);
+	if (ret)
+		return ret;
+
+	for (pin = 0; pin < EMU_PINS; pin++) {
+		emu_pads[pin].pulled_up = test_bit(pin, pins);
+		emu_pad_update(pin, emu_now());
+	}
+
+	return 0;
+}
+
+static int emu_pads_act(void *state, const char *word, const char *arg)
 {
 	int pin;
 
+	if (!strcmp(word, "pull_up"))
+		return emu_fit_pull_ups(arg);
+	if (strcmp(word, "inputs"))
+		return EMU_UNKNOWN_WORD;
+
+	/* As after a reset: a freed GPIO may still be driving. */
 	for (pin = 0; pin < EMU_PINS; pin++)
-		emu_pads[pin] = (struct emu_pad){ .chip = EMU_UNWIRED, .level = emu_pull(pin) };
+		emu_pad_set_function(pin, EMU_INPUT, emu_now());
+
+	return 0;
+}
+
+static void emu_pads_show(void *state, struct seq_file *m)
+{
+	int pin;
+
+	seq_puts(m, "levels");
+	for (pin = 0; pin < EMU_PINS; pin++)
+		seq_put_decimal_ull(m, " ", emu_pads[pin].level);
+	seq_puts(m, "\nfunctions");
+	for (pin = 0; pin < EMU_PINS; pin++)
+		seq_put_decimal_ull(m, " ", emu_pads[pin].function);
+	seq_puts(m, "\npull_up");
+	for (pin = 0; pin < EMU_PINS; pin++)
+		if (emu_pads[pin].pulled_up)
+			seq_put_decimal_ull(m, " ", pin);
+	seq_putc(m, '\n');
+}
+
+void emu_pads_init(void)
+{
+	static struct emu_part part = {
+		.file = "board",
+		.act = emu_pads_act,
+		.show = emu_pads_show,
+	};
+	int pin, function;
+
+	for (pin = 0; pin < EMU_PINS; pin++) {
+		for (function = 0; function < EMU_FUNCTIONS; function++)
+			emu_pads[pin].host[function] = function == EMU_OUTPUT ? 0 : EMU_UNWIRED;
+		emu_pads[pin].chip = EMU_UNWIRED;
+		emu_pads[pin].level = emu_pull(pin);
+	}
+	emu_control_add(&part);
 }

@@ -1,81 +1,166 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The board's SPI controller: whole bytes only, and GPIOs for chip selects. */
+/* The board's SPI controllers: whole bytes only, and GPIOs for chip selects. */
 
-#include <linux/cleanup.h>
 #include <linux/delay.h>
 #include <linux/math64.h>
 #include <linux/mod_devicetable.h>
+#include <linux/of.h>
 #include <linux/pinctrl/consumer.h>
 #include <linux/platform_device.h>
 #include <linux/pm_runtime.h>
 #include <linux/property.h>
 #include <linux/spi/spi.h>
 
-#include "emulator.h"
+#include "board.h"
+#include "breach.h"
+#include "chance.h"
+#include "clock.h"
+#include "control.h"
+#include "cost.h"
+#include "pads.h"
+
+/**
+ * struct emu_spi - a controller
+ * @miso: its input pin
+ * @mosi: its output pin
+ * @sclk: its clock pin
+ * @engine: plays the edges of a transfer
+ * @xfer: the transfer
+ * @mode: its SPI mode
+ * @len: the number of its bytes that go out
+ * @hz: the rate at which its clock really runs
+ * @clocks: the clock periods that a byte takes, of which eight have a pulse
+ * @start: when it began
+ * @byte: the byte that is going out
+ * @half: the half period in it that begins next
+ * @in: the bits that have come in
+ */
+struct emu_spi {
+	int miso;
+	int mosi;
+	int sclk;
+	struct emu_engine engine;
+	struct spi_transfer *xfer;
+	u32 mode;
+	unsigned int len;
+	u32 hz;
+	unsigned int clocks;
+	u64 start;
+	unsigned int byte;
+	unsigned int half;
+	u8 in;
+};
+
+static struct emu_spi emu_spis[] = { { 9, 10, 11 }, { 19, 20, 21 } };
+
+static struct emu_spi_knobs {
+	int spi_sleeps;
+} emu_spi_knobs;
 
 static int emu_spi_prepare_message(struct spi_controller *ctlr, struct spi_message *msg)
 {
-	emu_spend(emu_board.spi_message_ns / 2);
-	scoped_guard(raw_spinlock_irqsave, &emu_lock)
-		emu_pad_set_alternate(EMU_SCLK, msg->spi->mode & SPI_CPOL, emu_now());
-	emu_spend(emu_board.spi_message_ns - emu_board.spi_message_ns / 2);
+	struct emu_spi *s = spi_controller_get_devdata(ctlr);
+
+	emu_spend(emu_costs.spi_message_ns / 2);
+	scoped_guard(emu)
+		emu_pad_set(s->sclk, EMU_BUS, msg->spi->mode & SPI_CPOL, emu_now());
+	emu_spend(emu_costs.spi_message_ns - emu_costs.spi_message_ns / 2);
 
 	return 0;
 }
 
-/* Plays the edges of a byte that began at @start and took @ns. */
-static u8 emu_spi_byte(u32 mode, u8 out, bool listening, u64 start, u32 ns)
+static u64 emu_spi_time(const struct emu_spi *s, u64 byte, unsigned int half)
 {
-	bool idle = mode & SPI_CPOL, late = mode & SPI_CPHA;
-	u64 begin, middle;
-	u8 in = 0;
-	int bit;
+	return s->start + div_u64((2 * s->clocks * byte + half) * (NSEC_PER_SEC / 2), s->hz);
+}
 
-	guard(raw_spinlock_irqsave)(&emu_lock);
+/* Data changes at the start of a bit, and is sampled in its middle. Half 16 ends the byte. */
+static void emu_spi_step(struct emu_spi *s, u64 now)
+{
+	bool idle = s->mode & SPI_CPOL, late = s->mode & SPI_CPHA;
+	const u8 *tx = s->xfer->tx_buf;
+	u8 *rx = s->xfer->rx_buf;
 
-	if (emu_pad_function(EMU_SCLK) != EMU_ALTERNATE)
-		emu_breach("spi: a transfer while SCLK is not the controller's");
+	if (s->half == 16) {
+		if (emu_pad_function(s->sclk) != EMU_BUS)
+			emu_breach("spi: a transfer while SCLK is not the controller's");
 
-	for (bit = 0; bit < 8; bit++, out <<= 1) {
-		begin = start + ns * bit / 8;
-		middle = start + ns * (2 * bit + 1) / 16;
-
-		emu_pad_set_alternate(EMU_SCLK, idle ^ late, begin);
-		emu_pad_set_alternate(EMU_MOSI, out & 0x80, begin);
-		if (listening && emu_pad_function(EMU_MISO) == EMU_ALTERNATE)
-			in = in << 1 | emu_pad_sample(EMU_MISO, middle);
-		emu_pad_set_alternate(EMU_SCLK, !(idle ^ late), middle);
+		emu_pad_set(s->sclk, EMU_BUS, idle, now);
+		if (rx)
+			rx[s->byte] = s->in;
+		s->in = 0;
+		s->half = 0;
+		s->byte++;
+		return;
 	}
-	emu_pad_set_alternate(EMU_SCLK, idle, start + ns);
 
-	return in;
+	if (s->half % 2 == 0) {
+		emu_pad_set(s->sclk, EMU_BUS, idle ^ late, now);
+		emu_pad_set(s->mosi, EMU_BUS, tx && tx[s->byte] & 0x80 >> s->half / 2, now);
+	} else {
+		if (rx && emu_pad_function(s->miso) == EMU_BUS)
+			s->in = s->in << 1 | emu_pad_sample(s->miso, now);
+		emu_pad_set(s->sclk, EMU_BUS, !(idle ^ late), now);
+	}
+	s->half++;
+}
+
+static void emu_spi_run(struct emu_engine *engine, u64 until)
+{
+	struct emu_spi *s = container_of(engine, struct emu_spi, engine);
+
+	do {
+		emu_spi_step(s, engine->next);
+		engine->next = s->byte < s->len ? emu_spi_time(s, s->byte, s->half) : EMU_NEVER;
+	} while (engine->next <= until);
+}
+
+/* Starts a transfer, and returns whether it is short enough to be polled. */
+static bool emu_spi_start(struct emu_spi *s, struct spi_transfer *xfer, u32 mode, unsigned int len)
+{
+	bool polled;
+
+	s->xfer = xfer;
+	s->mode = mode;
+	s->len = len;
+	s->byte = 0;
+	s->hz = div_u64((u64)xfer->speed_hz * emu_costs.spi_percent, 100);
+	polled = div_u64(9ULL * xfer->len * NSEC_PER_SEC, s->hz) <= emu_costs.spi_poll_ns;
+	s->clocks = polled ? 9 : 8;
+	s->start = emu_now();
+	s->engine.next = len ? s->start : EMU_NEVER;
+
+	return polled;
 }
 
 static int emu_spi_transfer_one(struct spi_controller *ctlr, struct spi_device *spi,
 				struct spi_transfer *xfer)
 {
-	u32 byte_ns = DIV_ROUND_UP_ULL(8ULL * NSEC_PER_SEC, xfer->speed_hz);
+	struct emu_spi *s = spi_controller_get_devdata(ctlr);
+	unsigned int len = xfer->len;
 	enum emu_outcome outcome;
-	const u8 *tx = xfer->tx_buf;
-	u8 *rx = xfer->rx_buf, in;
-	unsigned int len = xfer->len, i;
-	u64 start;
+	bool polled;
 
-	scoped_guard(raw_spinlock_irqsave, &emu_lock)
+	/* Like a Pi's, the controller does not know when its clock runs slow. */
+	xfer->effective_speed_hz = xfer->speed_hz;
+
+	scoped_guard(emu) {
 		outcome = emu_try(EMU_BUS_SPI);
-	if (outcome != EMU_WORKS)
-		len = outcome == EMU_FAILS_LATE ? len / 2 : 0;
-
-	for (i = 0; i < len; i++) {
-		start = emu_now();
-		emu_spend(byte_ns);
-		in = emu_spi_byte(spi->mode, tx ? tx[i] : 0, rx, start, byte_ns);
-		if (rx)
-			rx[i] = in;
+		if (outcome != EMU_WORKS)
+			len = outcome == EMU_FAILS_LATE ? len / 2 : 0;
+		polled = emu_spi_start(s, xfer, spi->mode, len);
 	}
 
-	/* As with DMA, whose interrupt wakes the caller */
-	if (emu_board.spi_sleeps)
+	if (polled)
+		emu_spin_until(emu_spi_time(s, len, 0));
+	else
+		emu_sleep_until(emu_spi_time(s, len, 0));
+
+	/* Taking the lock plays the edges that are left, while the buffers are still ours. */
+	scoped_guard(emu)
+		s->xfer = NULL;
+
+	if (polled && emu_spi_knobs.spi_sleeps)
 		usleep_range(10, 10);
 
 	return outcome == EMU_WORKS ? 0 : -ECOMM;
@@ -85,12 +170,17 @@ static int emu_spi_probe(struct platform_device *pdev)
 {
 	struct device *dev = &pdev->dev;
 	struct spi_controller *ctlr;
-	int ret;
+	int bus, ret;
+
+	bus = of_alias_get_id(dev->of_node, "spi");
+	if (bus < 0 || bus >= ARRAY_SIZE(emu_spis))
+		return -ENODEV;
 
 	ctlr = devm_spi_alloc_host(dev, 0);
 	if (!ctlr)
 		return -ENOMEM;
 
+	spi_controller_set_devdata(ctlr, &emu_spis[bus]);
 	ctlr->dev.of_node = dev->of_node;
 	ctlr->mode_bits = SPI_CPOL | SPI_CPHA | SPI_CS_HIGH;
 	ctlr->bits_per_word_mask = SPI_BPW_MASK(8);
@@ -111,6 +201,26 @@ static int emu_spi_probe(struct platform_device *pdev)
 	}
 
 	return devm_spi_register_controller(dev, ctlr);
+}
+
+void emu_spi_init(void)
+{
+	static const struct emu_knob knobs[] = {
+		EMU_KNOB(struct emu_spi_knobs, spi_sleeps, 0, 0, 1),
+		{ }
+	};
+	static struct emu_part part = { .file = "board", .state = &emu_spi_knobs, .knobs = knobs };
+	struct emu_spi *s;
+
+	for (s = emu_spis; s < &emu_spis[ARRAY_SIZE(emu_spis)]; s++) {
+		s->engine.run = emu_spi_run;
+		emu_engine_add(&s->engine);
+		scoped_guard(emu) {
+			emu_pad_set(s->mosi, EMU_BUS, 0, emu_now());
+			emu_pad_set(s->sclk, EMU_BUS, 0, emu_now());
+		}
+	}
+	emu_control_add(&part);
 }
 
 static const struct dev_pm_ops emu_spi_pm_ops = {

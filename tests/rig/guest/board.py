@@ -20,6 +20,13 @@ WIRINGS = {
     "spi": ("stp16-spi", "detect", SPI_PINS),
     "three-wire": ("stp16-spi", "no_le", {**SPI_PINS, "le": 8, "sdo": -1}),
 }
+# The boards of the cost model, as knobs
+BOARDS = {
+    "quiet": {"loaded": 0, "busy": 0, "spi_percent": 100},
+    "loaded": {"loaded": 1, "busy": 0, "spi_percent": 100},
+    "harsh": {"loaded": 0, "busy": 1, "spi_percent": 100},
+    "idle-pi4": {"loaded": 1, "busy": 0, "spi_percent": 40},
+}
 EXPANDER_BASE = 32
 TIED_LOW, TIED_HIGH = -1, -2
 
@@ -117,8 +124,14 @@ class Reading:
         window = max(self["window_ns"], 1)
         return [ns / window for ns in self.all("light_ns")]
 
+    def wobble(self) -> list[float]:
+        """For each output, its wobble since "clear"; 0.0 if it stayed dark."""
+        if "wobble_ppm" not in self.values:
+            raise LookupError('the wobble meter needs wobble=1 before "clear", and then 60 ms')
+        return [ppm / 1e6 for ppm in self.all("wobble_ppm")]
+
     def cpu_share_since(self, before: "Reading") -> float:
-        """Of two readings of the board: the time neither idle nor taken by its own load."""
+        """Of two readings of the board: the time neither idle nor taken by its own stalls."""
         elapsed, idle, busy = (self[key] - before[key] for key in ("now_ns", "idle_ns", "busy_ns"))
         return 1 - (idle + busy) / elapsed
 
@@ -187,7 +200,7 @@ def chain_paths() -> list[Path]:
 class Board:
     def __init__(self) -> None:
         self.part = Part("board")
-        self.chains = [Part("chain0"), Part("chain1")]
+        self.chains = [Part(f"chain{index}") for index in range(3)]
         self.dac = Part("dac")
 
     def apply(self, what: Union[str, Overlay]) -> None:
@@ -203,7 +216,11 @@ class Board:
         for chain in self.chains:
             chain.set("defaults", "open=", "short=", "power")
         self.dac.set("defaults", "fit=64")
-        self.part.set("inputs", "clear", "forgive")
+        self.part.set("inputs", "pull_up=", "clear", "forgive")
+
+    def use(self, name: str) -> None:
+        """Becomes one of BOARDS."""
+        self.part.set(**BOARDS[name])
 
     def breaches(self) -> list[str]:
         return [text for name, text in self.part.read().lines if name == "breach"]

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _EMU_COST_H
+#define _EMU_COST_H
+
+/* The knobs of the cost model */
+struct emu_costs {
+	int gpio_ns;
+	int expander_ns;
+	int timer_ns;
+	int wake_up_min_ns;
+	int wake_up_max_ns;
+	int spi_message_ns;
+	int spi_poll_ns;
+	int spi_percent;
+	int pwm_ns;
+};
+
+extern struct emu_costs emu_costs;
+
+void emu_cost_init(void);
+void emu_cost_start(void);
+
+#endif

@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The emulator's cost model and its boards."""
+
+import fcntl
+import os
+import struct
+import time
+
+import pytest
+
+from rig.guest.pins import CLK
+from rig.overlay import Overlay
+
+SPI_SET_SPEED = 0x40046b04
+
+
+def during(board, work):
+    """How much each of the board's counters grows."""
+    before = board.part.read()
+    work()
+    after = board.part.read()
+    grown = {key: after[key] - before[key]
+             for key in ("now_ns", "idle_ns", "busy_ns", "timer_irqs", "wake_ups")}
+    return grown | {"cpu_ns": grown["now_ns"] - grown["idle_ns"]}
+
+
+def lateness_us(naps):
+    found = []
+    for _ in range(naps):
+        start = time.monotonic_ns()
+        time.sleep(0.0005)
+        found.append((time.monotonic_ns() - start) / 1000 - 500)
+    return found
+
+
+@pytest.fixture
+def no_slack():
+    """A program's timers may otherwise come 50 µs late."""
+    with open("/proc/self/timerslack_ns", "r+b", buffering=0) as slack:
+        slack.write(b"1")
+        yield
+        slack.write(b"0")
+
+
+@pytest.fixture
+def spidev(board):
+    tree = Overlay()
+    tree.fragment("spi0").set({"status": "okay"})
+    board.apply(tree)
+    time.sleep(0.1)
+    with open("/dev/spidev0.0", "wb", buffering=0) as bus:
+        fcntl.ioctl(bus, SPI_SET_SPEED, struct.pack("I", 10_000_000))
+        yield bus
+
+
+def test_a_gpio_takes_100_ns(board, pins):
+    pins.take_chain()
+    cost = during(board, lambda: [pins.pulse(CLK) for _ in range(100)])
+    assert cost["now_ns"] == pytest.approx(200 * 100 + 3000 * cost["timer_irqs"], abs=600)
+
+
+def test_a_sleep_costs_an_interrupt_and_a_wake_up(board, no_slack):
+    late = sorted(lateness_us(300))
+    assert 10 <= late[0] < 12 and 19.5 < late[-10] < 22
+    cost = during(board, lambda: [time.sleep(0.0005) for _ in range(300)])
+    assert cost["wake_ups"] == pytest.approx(300, abs=15)
+    assert cost["cpu_ns"] / 300 == pytest.approx(3000 + 12000, rel=0.1)
+
+
+@pytest.mark.parametrize("percent, size, wire_ns, asleep", [
+    (100, 32, 28_800, False), (100, 33, 29_700, False), (100, 34, 27_200, True),
+    (100, 512, 409_600, True), (40, 12, 27_000, False), (40, 32, 64_000, True)])
+def test_short_spi_transfers_are_polled_and_long_ones_sleep(board, spidev, percent, size, wire_ns,
+                                                            asleep):
+    board.part.set(spi_percent=percent, wake_up_min_ns=12000, wake_up_max_ns=12000)
+    cost = during(board, lambda: [spidev.write(bytes(size)) for _ in range(100)])
+    assert cost["wake_ups"] == pytest.approx(100 * asleep, abs=5)
+    assert cost["now_ns"] / 100 == pytest.approx(5000 + wire_ns + 15_000 * asleep, abs=1000)
+    assert cost["idle_ns"] / 100 == pytest.approx(wire_ns * asleep, abs=1000)
+
+
+@pytest.mark.parametrize("name, stalled, irqs_off_us, thread_late_us", [
+    ("quiet", 0, (0, 18), (0, 45)),
+    ("loaded", 163 / 3000 + 9 / 1000, (7, 30), (200, 360)),
+    ("idle-pi4", 163 / 3000 + 9 / 1000, (7, 30), (200, 360)),
+    ("harsh", 163 / 3000, (250, 320), (200, 360))])
+def test_the_boards_stall_as_described(board, no_slack, name, stalled, irqs_off_us, thread_late_us):
+    board.use(name)
+    cost = during(board, lambda: time.sleep(2))
+    assert cost["busy_ns"] / cost["now_ns"] == pytest.approx(stalled, rel=0.1)
+    assert board.cpu_share(1) == pytest.approx(0, abs=0.001)
+    assert thread_late_us[0] < max(lateness_us(600)) < thread_late_us[1]
+
+    board.part.set("clear", irq_probe=1)
+    time.sleep(0.15)
+    assert irqs_off_us[0] < board.part.read()["irq_latency_ns"] / 1000 < irqs_off_us[1]
+
+
+def test_the_probe_finds_how_long_interrupts_are_off(board):
+    """A wake-up is such a stretch, and its length is a knob."""
+    board.part.set(wake_up_min_ns=40_000, wake_up_max_ns=40_000, irq_probe=1)
+    board.part.set("clear")
+    lateness_us(100)
+    assert board.part.read()["irq_latency_ns"] == pytest.approx(40_000, abs=2500)
+
+
+def test_the_other_device_can_send_4_kib(board, spidev):
+    board.wire("spi")
+    board.part.set("clear", flood=1, flood_bytes=4096)
+    time.sleep(0.02)
+    board.part.set(flood=0)
+    seen = board.part.read()
+    assert board.chains[0].read()["clocks"] == seen["flood_messages"] * 4096 * 8 > 0
+    assert seen["flood_wait_ns"] == pytest.approx(4096 * 1000, rel=0.02)
+
+
+def test_spi1_works_beside_spi0(board, spidev):
+    tree = Overlay()
+    mux = tree.fragment("gpio").child("spi1-pins").set({
+        "brcm,pins": [19, 20, 21], "brcm,function": 3})
+    tree.fragment("spi1").set({
+        "status": "okay", "pinctrl-names": "default", "pinctrl-0": [mux],
+        "cs-gpios": ["gpio", 18, 1], "#address-cells": 1, "#size-cells": 0,
+    }).child("spidev@0").set({
+        "compatible": "rohm,dh2228fv", "reg": 0, "spi-max-frequency": 1_000_000})
+    board.apply(tree)
+    time.sleep(0.02)
+    board.chains[0].set("power", chips=1, clk=21, sdi=20, le=18, oe=-1, sdo=19)
+    fd = os.open("/dev/spidev1.0", os.O_WRONLY)
+    os.write(fd, b"\x80\x05")
+    os.close(fd)
+    spidev.write(b"\xff\xff")
+    assert board.chains[0].read().all("latched") == [0, 2, 15]
