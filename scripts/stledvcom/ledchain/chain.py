@@ -1,20 +1,22 @@
 # SPDX-License-Identifier: GPL-2.0
-"""An LED chain through its sysfs files."""
+"""An LED chain through its sysfs files. On a matrix, "output" means a pixel, as it does there."""
 
-import errno
+import contextlib
+import fcntl
+import os
 import re
-from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Optional
+from typing import Callable, Iterator, Mapping, NamedTuple, Optional
 
 from .. import Failure, sysfs
-from ..command import explain
 from ..devicetree import cell, is_enabled
 
 DRIVERS = (Path("/sys/bus/platform/drivers/leds-stp16-gpio"),
            Path("/sys/bus/spi/drivers/leds-stp16-spi"))
 COLORS = ("white", "red", "green", "blue", "amber", "violet", "yellow", "ir", "multicolor", "rgb",
           "purple", "orange", "pink", "cyan", "lime")
+FULL = 255
 
 
 def parse_list(text: str) -> list[int]:
@@ -23,78 +25,121 @@ def parse_list(text: str) -> list[int]:
             for output in range(int(first), int(last or first) + 1)]
 
 
-@dataclass
-class Health:
-    """`faults` is None when they are not known, and `reason` then says why."""
+class Lamp(NamedTuple):
+    """What an output lights: an LED class device, or one colour of it."""
 
-    faults: Optional[list[int]] = None
-    reason: str = ""
+    led: str
+    color: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.led} ({self.color})" if self.color else self.led
 
 
-@dataclass
+def node_of(led: Path) -> Path:
+    """The LED class sets a device's node too late for the of_node link."""
+    match = re.search(r"^OF_FULLNAME=/(.*)$", sysfs.read(led / "uevent"), re.M)
+    return Path("/sys/firmware/devicetree/base", match[1]) if match else led / "of_node"
+
+
+def lamps_from_node(led: Path) -> Iterator[tuple[int, Lamp]]:
+    node = node_of(led)
+    if not (led / "multi_index").exists():
+        yield cell(node / "reg"), Lamp(led.name)
+        return
+    for color in filter(is_enabled, (reg.parent for reg in node.glob("*/reg"))):
+        index = cell(color / "color")
+        yield cell(color / "reg"), Lamp(led.name, COLORS[index] if index < len(COLORS)
+                                        else str(index))
+
+
 class Chain:
-    path: Path
-    label: str = field(init=False)
-    chip: str = field(init=False)
-    width: int = field(init=False)
-    names: dict[int, str] = field(init=False, default_factory=dict)
-
-    def __post_init__(self) -> None:
-        self.label = sysfs.read(self.path / "label")
-        match = re.search(r"stp(08|16)[a-z]+\d+", sysfs.read(self.path / "modalias"))
+    def __init__(self, path: Path):
+        self.path = path
+        self.node = path / "of_node"
+        self.label = sysfs.read(path / "label")
+        match = re.search(r"stp(08|16)[a-z]+\d+", sysfs.read(path / "modalias"))
         self.chip, self.width = (match[0], int(match[1])) if match else ("unknown", 16)
-        for led in self.leds():
-            self._name_outputs(led)
+        self.outputs = (path / "frame").stat().st_size
 
-    def _name_outputs(self, led: Path) -> None:
-        node = led / "of_node"
-        if not node.exists():
-            node = self._node_from_uevent(led)
-        colors = [reg.parent for reg in node.glob("*/reg") if is_enabled(reg.parent)]
-        if colors and (led / "multi_index").exists():
-            for color in colors:
-                index = cell(color / "color")
-                name = COLORS[index] if index < len(COLORS) else index
-                self.names[cell(color / "reg")] = f"{led.name} ({name})"
-        elif (node / "reg").exists():
-            self.names[cell(node / "reg")] = led.name
-        elif match := re.search(r"::out(\d+)(_\d+)?$", led.name):
-            self.names[int(match[1])] = led.name
-
-    @staticmethod
-    def _node_from_uevent(led: Path) -> Path:
-        """The LED class sets a device's node too late for the of_node link."""
-        match = re.search(r"^OF_FULLNAME=/(.*)$", sysfs.read(led / "uevent"), re.M)
-        return Path("/sys/firmware/devicetree/base", match[1]) if match else led / "of_node"
+        # After an upgrade, the older module runs until the next boot. It has no rows.
+        self.rows = int(sysfs.read_optional(path / "rows") or 1)
+        self.columns = self.outputs // self.rows
 
     def leds(self) -> list[Path]:
         return sorted((self.path / "leds").glob("*"))
 
-    def levels(self) -> bytes:
-        return (self.path / "frame").read_bytes()
+    @cached_property
+    def lamps(self) -> dict[int, Lamp]:
+        """Only the outputs that have an LED, so never a GPIO line."""
+        if any(self.node.glob("*/reg")):
+            return dict(lamp for led in self.leds() for lamp in lamps_from_node(led))
+
+        # The names say it all, which spares a large matrix thousands of reads.
+        return {int(match[1]): Lamp(led.name) for led in self.leds()
+                if (match := re.search(r"::out(\d+)(_\d+)?$", led.name))}
+
+    @cached_property
+    def has_gpio_lines(self) -> bool:
+        return (self.node / "gpio-controller").exists()
+
+    @property
+    def detects(self) -> bool:
+        return (self.path / "faults").exists()
 
     def ignored(self) -> list[int]:
         return parse_list(sysfs.read_optional(self.path / "fault_ignore") or "")
 
+    def hardware(self) -> str:
+        chips = f"{self.columns // self.width} x {self.chip.upper()}"
+        return f"{self.rows} rows of {self.columns} on {chips}" if self.rows > 1 else chips
+
     def place(self, output: int) -> dict[str, object]:
-        return {"output": output, "chip": output // self.width, "pin": f"OUT{output % self.width}",
-                "led": self.names.get(output)}
+        row, column = divmod(output, self.columns)
+        return {"output": output, **({"row": row, "column": column} if self.rows > 1 else {}),
+                "chip": column // self.width, "pin": f"OUT{column % self.width}",
+                "led": str(self.lamps[output]) if output in self.lamps else None}
 
     def describe(self, output: int) -> str:
-        return ("output {output}: chip {chip} {pin}, ".format(**self.place(output))
-                + self.names.get(output, "no LED"))
+        form = ("pixel {output}: row {row} column {column}, " if self.rows > 1
+                else "output {output}: ") + "chip {chip} {pin}, "
+        return form.format(**self.place(output)) + str(self.lamps.get(output, "no LED"))
 
-    def health(self, detect: bool) -> Health:
-        if not (self.path / "faults").exists():
-            return Health(reason="this chip or wiring has no fault detection")
-        try:
-            if detect:
-                sysfs.write(self.path / "fault_detect", 1)
-            return Health(parse_list(sysfs.read(self.path / "faults")))
-        except OSError as error:
-            reasons = {errno.ENODATA: "not tested yet",
-                       errno.EIO: "the chain is cut, stuck or of another length; see dmesg"}
-            return Health(reason=reasons.get(error.errno or 0, explain(error)))
+    def levels(self) -> bytes:
+        return (self.path / "frame").read_bytes()
+
+    @contextlib.contextmanager
+    def screen(self) -> Iterator[Callable[[bytes], object]]:
+        """Yields a function that shows a whole frame."""
+        with open(self.path / "frame", "r+b", buffering=0) as frame:
+            yield lambda levels: os.pwrite(frame.fileno(), levels, 0)
+
+    def show_only(self, levels: Mapping[int, int]) -> None:
+        frame = bytearray(self.outputs)
+        for output, level in levels.items():
+            frame[output] = level
+        sysfs.write(self.path / "frame", bytes(frame))
+
+    def change(self, levels: Mapping[int, int]) -> None:
+        """Sets these outputs in one write, and leaves the others as they are."""
+        first, last = min(levels), max(levels)
+        with open(self.path / "frame", "r+b", buffering=0) as frame:
+            # The outputs in between are written back, which must not undo another ledchain's work.
+            fcntl.flock(frame, fcntl.LOCK_EX)
+            span = bytearray(os.pread(frame.fileno(), last + 1 - first, first))
+            for output, level in levels.items():
+                span[output - first] = level
+            os.pwrite(frame.fileno(), span, first)
+
+    def need_leds(self, outputs: list[int]) -> None:
+        for output in outputs:
+            if output not in self.lamps:
+                raise Failure(f"{self.label}: output {output} "
+                              + ("is a GPIO line, which gpioset sets" if self.has_gpio_lines
+                                 else "has no LED in the device tree"))
+
+    def need_light(self) -> None:
+        if sysfs.read(self.path / "global_brightness") == "0":
+            raise Failure(f"{self.label}: global_brightness is 0, so nothing would light")
 
 
 def find(label: Optional[str]) -> list[Chain]:
@@ -107,3 +152,11 @@ def find(label: Optional[str]) -> list[Chain]:
         raise Failure(f"no chain is labelled {label!r}; there is: "
                       + ", ".join(sorted(labels.values())))
     return [Chain(path) for path in sorted(named, key=lambda path: (labels[path], path))]
+
+
+def find_one(label: Optional[str]) -> Chain:
+    chains = find(label)
+    if len(chains) > 1:
+        raise Failure("choose one chain with --device: "
+                      + ", ".join(f"{chain.label} ({chain.path.name})" for chain in chains))
+    return chains[0]

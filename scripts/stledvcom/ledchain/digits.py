@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Seven-segment digits: which outputs show a text. Nothing here touches a file.
+
+     aaa
+    f   b
+     ggg
+    e   c
+     ddd  p
+"""
+
+import re
+from dataclasses import dataclass
+from typing import Optional
+
+from .. import Failure
+from . import values
+
+SEGMENTS, POINT, UNUSED = "abcdefg", "p", "x"
+
+# A letter that has a shape in only one case takes that for both.
+SHAPES = {
+    "0": "abcdef", "1": "bc", "2": "abdeg", "3": "abcdg", "4": "bcfg", "5": "acdfg",
+    "6": "acdefg", "7": "abc", "8": "abcdefg", "9": "abcdfg",
+    "A": "abcefg", "b": "cdefg", "C": "adef", "c": "deg", "d": "bcdeg", "E": "adefg", "F": "aefg",
+    "G": "acdef", "H": "bcefg", "h": "cefg", "I": "ef", "i": "e", "J": "bcde", "L": "def",
+    "n": "ceg", "O": "abcdef", "o": "cdeg", "P": "abefg", "q": "abcfg", "r": "eg", "S": "acdfg",
+    "t": "defg", "U": "bcdef", "u": "cde", "y": "bcdfg",
+    " ": "", "-": "g", "_": "d", "=": "dg", "°": "abfg", "'": "f", '"': "bf", "[": "adef",
+    "]": "abcd", "?": "abeg",
+}
+
+
+def segment_order(text: str) -> str:
+    """ "A,B,C,D,E,F,G,DP" gives "abcdefgp": what each output of a digit drives."""
+    order = re.sub(r"[\s,;]", "", text.casefold())
+    if order.count("d") == 2:
+        order = order.replace("dp", POINT, 1)
+    order = order.translate(str.maketrans(".h-_", 2 * POINT + 2 * UNUSED))
+    for letter in order:
+        if letter not in SEGMENTS + POINT + UNUSED:
+            raise Failure(f"{letter!r} is no segment: use a to g, p for the point, x for unused")
+        if letter != UNUSED and order.count(letter) > 1:
+            raise Failure(f"segment {letter} is given twice in {text.strip()!r}")
+    if missing := [letter for letter in SEGMENTS if letter not in order]:
+        raise Failure(f"{text.strip()!r} lacks segment {', '.join(missing)}")
+    return order
+
+
+@dataclass
+class Display:
+    """`digits` has, from left to right, the output of each segment of each digit."""
+
+    digits: list[dict[str, int]]
+    colon: list[int]
+
+    def outputs(self) -> list[int]:
+        return [output for digit in self.digits for output in digit.values()] + self.colon
+
+    def lit(self, text: str, left: bool = False) -> set[int]:
+        shapes = self._shapes(text)
+        if len(shapes) > len(self.digits):
+            raise Failure(f"{text[:60]!r} needs {len(shapes)} digits, and the display has "
+                          f"{len(self.digits)}")
+        digits = self.digits if left else self.digits[len(self.digits) - len(shapes):]
+        return {digit[segment] for digit, shape in zip(digits, shapes) for segment in shape} \
+            | set(self.colon if ":" in text else [])
+
+    def _shapes(self, text: str) -> list[str]:
+        """A point joins the digit before it, and so does a colon that has no LEDs of its own."""
+        shapes: list[str] = []
+        for character in text.replace(":", "") if self.colon else text:
+            if character in ".,:":
+                if POINT not in self.digits[0]:
+                    raise Failure(f"{character!r} cannot be shown, as --segments has no point"
+                                  + " and there is no --colon" * (character == ":"))
+                if not shapes or POINT in shapes[-1]:
+                    shapes.append("")
+                shapes[-1] += POINT
+            elif (shape := SHAPES.get(character, SHAPES.get(character.swapcase()))) is not None:
+                shapes.append(shape)
+            else:
+                raise Failure(f"{character!r} cannot be shown on seven segments")
+        return shapes
+
+
+def arrange(rows: int, columns: int, leds: set[int], segments: str, digits: Optional[str] = None,
+            colon: Optional[str] = None) -> Display:
+    """Each row's outputs fall into groups, one for a digit. The digits count down the rows first.
+
+    By default a plain chain uses every group that has LEDs, and a multiplexed one the first
+    group of each row.
+    """
+    colon_outputs = values.outputs(colon, rows * columns) if colon else []
+    places = [{segment: row * columns + first + offset for offset, segment in enumerate(segments)
+               if segment != UNUSED}
+              for first in range(0, columns - len(segments.rstrip(UNUSED)) + 1, len(segments))
+              for row in range(rows)]
+    if not places:
+        raise Failure(f"--segments names {len(segments)} outputs, and the chain has {columns}")
+
+    if digits:
+        order = values.outputs(digits, len(places), "digit")
+        if len(set(order)) < len(order):
+            raise Failure(f"digit {max(order, key=order.count)} is given twice in --digits")
+        chosen = [places[number] for number in order]
+    else:
+        chosen = [place for place in (places[:rows] if rows > 1 else places)
+                  if {place[segment] for segment in SEGMENTS} <= leds - set(colon_outputs)]
+    if not chosen:
+        raise Failure("no digit has an LED for each of its seven segments; see --segments")
+    return Display(chosen, colon_outputs)

@@ -1,0 +1,174 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The parts of ledchain that need no chain: typed values, digits, the font, frames and timing."""
+
+import io
+import os
+import random
+import string
+
+import pytest
+
+from stledvcom import Failure
+from stledvcom.ledchain import digits, font, play, text, timing, values
+
+
+@pytest.mark.parametrize("typed", ["0-2,7", " 0 - 2 ; 7\r\n", "0 1 2 7", "0–2,\t07,", "0..2\xa07"])
+def test_lists_of_outputs(typed):
+    assert values.outputs(typed, 8) == [0, 1, 2, 7]
+
+
+@pytest.mark.parametrize("parse, spellings", [
+    (values.level, {"255": 255, " ON\r\n": 255, "100%": 255, "Off": 0, "0 %": 0, "50%": 128,
+                    "12,5 %": 32, "0.01%": 1, "007": 7}),
+    (values.rate, {"25": 25, "29,97 fps": 29.97, "30000/1001": 29.97, "0.5Hz": 0.5, "20/s": 20}),
+    (values.duration, {"90": 90, "90 S": 90, "15m": 900, "15 min": 900, "1,5h": 5400,
+                       "2 days": 172800, "500ms": 0.5}),
+    (digits.segment_order, {"A,B,C,D,E,F,G,DP": "abcdefgp", "dp g f e d c b a": "pgfedcba",
+                            "gfedcba.": "gfedcbap", "abcefgdp": "abcefgdp",
+                            "x-abcdefg": "xxabcdefg"})])
+def test_values_as_people_type_them(parse, spellings):
+    assert {typed: parse(typed) for typed in spellings} == pytest.approx(spellings, abs=0.001)
+
+
+@pytest.mark.parametrize("parse, messages", [
+    (lambda typed: values.outputs(typed, 8),
+     {"8": "no output 8", "0-999999999": "no output 999999999", "": "names no", "-1": "'-1' is not",
+      "1.5": "'1.5' is not", "1-2-3": "is not a number"}),
+    (values.level, dict.fromkeys(["256", "-1", "101%", "-1%", "0.5", "half", ""], "not a level")),
+    (values.rate, {"0": "not a rate", "1001": "not a rate", "25/0": "not a rate",
+                   "nan": "not a rate", "5ms": "not a rate", "1,000": "could mean"}),
+    (values.duration, dict.fromkeys(["-1", "1 week", "inf", "1h30m"], "not a duration")),
+    (digits.segment_order, {"abcdef": "lacks segment g", "aabcdefg": "a is given twice",
+                            "abcdefgz": "'z' is no segment"})])
+def test_values_that_are_refused(parse, messages):
+    for typed, message in messages.items():
+        with pytest.raises(Failure, match=message):
+            parse(typed)
+
+
+def as_bytes(shown, rows=1, columns=32, segments="abcdefgp", left=False, leds=None, **options):
+    """Each eight outputs as one number, as datasheets of seven-segment decoders table them."""
+    size = rows * columns
+    display = digits.arrange(rows, columns, set(leds or range(size)), segments, **options)
+    return sum(1 << output for output in display.lit(shown, left)).to_bytes(size // 8, "little")
+
+
+@pytest.mark.parametrize("shown, options, expected", [
+    ("0123456789abCdEF", {"columns": 128}, "3f065b4f666d7d077f6f777c395e7971"),
+    ("12:34", {}, "06db4f66"),
+    ("-1,5", {}, "0040866d"),
+    (".1..", {}, "00808680"),
+    ("7", {"left": True}, "07000000"),
+    ("", {}, "00000000"),
+    ("12", {"digits": "3-0"}, "5b060000"),
+    ("12", {"digits": "2,0"}, "5b000600"),
+    ("1.", {"columns": 8, "segments": "pgfedcba"}, "61"),
+    ("11", {"columns": 16, "segments": "abcdefg"}, "0603"),
+    ("1:1", {"columns": 16, "segments": "abcdefgx", "colon": "7,15"}, "8686"),
+    ("1:1", {"columns": 24, "colon": "16-17"}, "060603"),
+    ("12", {"leds": range(16)}, "065b0000"),
+    ("1234", {"rows": 4, "columns": 8}, "065b4f66"),
+    ("12", {"rows": 2, "columns": 16}, "06005b00"),
+    ("1234", {"rows": 2, "columns": 16, "digits": "0-3"}, "064f5b66")])
+def test_digits(shown, options, expected):
+    assert as_bytes(shown, **options).hex() == expected
+
+
+@pytest.mark.parametrize("shown, options, message", [
+    ("12345", {}, "needs 5 digits, and the display has 4"),
+    ("WAIT", {}, "'W' cannot be shown"),
+    ("1:2", {"segments": "abcdefg"}, "':' cannot be shown, as --segments has no point"),
+    ("1", {"digits": "4"}, "no digit 4"),
+    ("1", {"digits": "0,1,1"}, "digit 1 is given twice"),
+    ("1", {"columns": 8, "segments": "xxabcdefg"}, "names 9 outputs"),
+    ("1", {"leds": [0, 1, 2]}, "no digit has an LED")])
+def test_digits_that_are_refused(shown, options, message):
+    with pytest.raises(Failure, match=message):
+        as_bytes(shown, **options)
+
+
+def test_the_font_has_a_shape_of_its_own_for_all_of_ascii():
+    assert set(font.SHAPES) == {*map(chr, range(32, 127)), *"°€£"}
+    assert len(set(font.SHAPES.values())) == len(font.SHAPES)
+    for shape in font.SHAPES.values():
+        assert len(shape) == font.HEIGHT and len(set(map(len, shape))) == 1
+    assert len({len(font.SHAPES[digit][0]) for digit in string.digits}) == 1
+
+
+def test_text_is_centred_and_grows_with_the_matrix():
+    frame = font.centred(font.render("L!", 9, 35), 8).replace(b"\0", b".").decode()
+    assert [frame[first:first + 8] for first in range(0, 72, 8)] == \
+        ["........", *[".#....#."] * 5, ".#......", ".####.#.", "........"]
+    assert font.render(".", 16, 200) == [b"\0\0"] * 13 + [b"\xc8\xc8"] * 2 + [b"\0\0"]
+    with pytest.raises(Failure, match="9 columns wide, and the matrix 8"):
+        font.centred(font.render("LL", 8, 1), 8)
+    with pytest.raises(Failure, match="no 'é' .LATIN SMALL LETTER E WITH ACUTE"):
+        font.render(text.plain("cafe\u0301"), 8, 1)
+
+
+def test_scrolling_passes_every_column_over_every_place():
+    rng = random.Random(1)
+    for _ in range(30):
+        rows, columns = rng.randint(7, 32), rng.choice((8, 16, 64))
+        strip = font.render("".join(rng.choices(list(font.SHAPES), k=rng.randrange(5))), rows, 255)
+        frames = list(font.scrolled(strip, columns))
+        row, place = rng.randrange(rows), rng.randrange(columns)
+        assert bytes(frame[row * columns + place] for frame in frames) == \
+            bytes(columns - 1 - place) + strip[row] + bytes(place + 1)
+
+
+def test_text_from_an_editor():
+    assert text.plain("\ufeff−5\xa0ºC it’s\r\nok\r\n") == "-5 °C it's ok"
+
+
+def test_frames_can_be_turned():
+    assert [play.turned(b"abcdef", 3, mirror, flip) for flip in (0, 1) for mirror in (0, 1)] == \
+        [b"abcdef", b"cbafed", b"defabc", b"fedcba"]
+
+
+def test_frames_keep_their_rate_and_do_not_rush_after_a_stall(monkeypatch):
+    now = [0.0]
+
+    def sleep(seconds):
+        now[0] += seconds + 0.01 * (seconds > 0)
+
+    def source():
+        for frame in range(6):
+            now[0] += 1 if frame == 3 else 0
+            yield frame
+
+    monkeypatch.setattr(play.time, "monotonic", lambda: now[0])
+    monkeypatch.setattr(play.time, "sleep", sleep)
+    assert [now[0] for _ in play.paced(source(), 10)] == \
+        pytest.approx([0, 0.11, 0.21, 1.21, 1.32, 1.42])
+
+
+@pytest.mark.parametrize("data, message", [
+    (b"", "is empty"), (bytes(40), "has 40 bytes, but a frame is 16 bytes"),
+    (b"P5\n8 2\n255\n".ljust(32), "is a PGM file")])
+def test_a_file_that_is_not_frames_shows_nothing(tmp_path, data, message):
+    (tmp_path / "film").write_bytes(data)
+    with open(tmp_path / "film", "rb") as source, pytest.raises(Failure, match=message):
+        next(play.read_frames(source, "film", 8, 2))
+
+
+def test_a_pipe_that_ends_within_a_frame():
+    near, far = os.pipe()
+    os.write(far, bytes(range(20)))
+    os.close(far)
+    with io.open(near, "rb") as source:
+        frames = play.read_frames(source, "the input", 8, 2)
+        assert next(frames) == bytes(range(16))
+        with pytest.raises(Failure, match="ended 4 bytes into a frame"):
+            next(frames)
+
+
+@pytest.mark.parametrize("bits, real_hz, slow", [
+    (16, 10e6, False), (256, 10e6, False), (4096, 10e6, False),
+    (256, 4e6, True), (1024, 6.25e6, True), (4096, 4e6, True)])
+@pytest.mark.parametrize("overhead_ns", [5000, 25000])
+def test_a_slow_bus_is_told_from_overhead(bits, real_hz, slow, overhead_ns):
+    load_ns = round(bits * 9 / 8 / real_hz * 1e9) + overhead_ns
+    times = timing.Timing(load_ns, 0, 0, 0, 0, 0, 10_000_000, "gpio", "B")
+    assert ("core_freq_min" in (times.slow_bus(bits) or "")) == slow
+    assert times._replace(bus_hz=0).slow_bus(bits) is None
