@@ -17,25 +17,59 @@ def said(command, **env):
     return done.stderr
 
 
-@pytest.mark.parametrize("release, machine, bits, advice", [
-    ("6.12.25+rpt-rpi-v8", "aarch64", 32, "arm_64bit=0"),
-    ("6.18.1+rpt-rpi-2712", "aarch64", 64, "sudo apt install linux-headers-rpi-2712"),
-    ("6.1.0-0-armmp", "armv7l", 32, "sudo apt install linux-headers-6.1.0-0-armmp")])
-def test_missing_headers(tmp_path, release, machine, bits, advice):
-    for name, body in (("uname", f'[ "$1" = -r ] && echo {release} || echo {machine}'),
-                       ("getconf", f"echo {bits}")):
-        (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
-        (tmp_path / name).chmod(0o755)
-    assert advice in said(["scripts/packaging/check-headers"],
-                          PATH=f"{tmp_path}:{os.environ['PATH']}")
+def stand_in(folder, name, body):
+    (folder / name).write_text(f"#!/bin/sh\n{body}\n")
+    (folder / name).chmod(0o755)
 
 
-def test_another_distribution_is_told_which_packages_are_missing(tmp_path):
-    (tmp_path / "os-release").write_text("ID=fedora\n")
-    # A pytest that cannot be imported stands for a missing one.
-    (tmp_path / "pytest.py").write_text("raise ImportError\n")
-    assert said(["scripts/packaging/need", "test"], OS_RELEASE=str(tmp_path / "os-release"),
-                PYTHONPATH=str(tmp_path)).endswith("Debian names: python3-pytest\n")
+def test_make_says_which_headers_to_install(tmp_path):
+    stand_in(tmp_path, "uname", "echo 6.1.0-0-none")
+    advice = said(["scripts/packaging/check-headers"], PATH=f"{tmp_path}:{os.environ['PATH']}")
+    assert "sudo apt install" in advice and "make KDIR=" in advice
+    assert "not a kernel's build directory" in said(["scripts/packaging/check-headers", "/tmp"])
+
+
+@pytest.mark.parametrize("release, installs", [
+    ("ID=debian", True), ("ID=raspbian\nID_LIKE=debian", True), ("ID=ubuntu\nID_LIKE=debian", True),
+    ('ID=linuxmint\nID_LIKE="ubuntu debian"', True), ('ID="debian"', True),
+    ('ID=fedora\nNAME="not debian"', False)])
+def test_missing_packages_are_installed_on_all_that_is_like_debian(tmp_path, release, installs):
+    (tmp_path / "os-release").write_text(f"{release}\n")
+    # A module that cannot be imported stands for a missing one.
+    (tmp_path / "sphinx.py").write_text("raise ImportError\n")
+    stand_in(tmp_path, "apt-get", f'echo "$@" >>{tmp_path}/asked')
+    stand_in(tmp_path, "id", "echo 0")
+    done = subprocess.run(
+        [TOP / "scripts/packaging/need", "docs"], capture_output=True, text=True,
+        env={"PATH": f"{tmp_path}:/usr/bin:/bin", "OS_RELEASE": tmp_path / "os-release",
+             "PYTHONPATH": tmp_path})
+    if installs:
+        assert done.returncode == 0
+        assert (tmp_path / "asked").read_text().endswith(" install python3-sphinx\n")
+    else:
+        assert done.returncode == 1 and not (tmp_path / "asked").exists()
+        assert done.stderr.endswith("Debian names: python3-sphinx\n")
+
+
+def test_the_laid_out_files_work_and_uninstall_takes_them_all(tmp_path):
+    def script(step):
+        subprocess.run([TOP / "scripts/install", step], check=True, cwd=tmp_path,
+                       env={"PATH": os.environ["PATH"], "DESTDIR": "an image", "PREFIX": "/opt/x"})
+        return [file for file in tmp_path.rglob("*") if not file.is_dir()]
+
+    assert not any(b"@SHARE@" in file.read_bytes() for file in script("install"))
+    prefix = tmp_path / "an image/opt/x"
+    for program in ("bin/vcom", "bin/ledchain", "share/st-led-vcom/boot-overlays"):
+        assert b"usage" in subprocess.check_output([prefix / program, "--help"], env={})
+    assert (prefix / "share/doc/st-led-vcom/installing.rst").exists()
+    assert script("uninstall") == []
+
+
+@pytest.mark.parametrize("prefix", ["opt", "/my tools", "/a&b"])
+def test_a_prefix_that_would_break_the_udev_rules_is_refused(tmp_path, prefix):
+    assert f"PREFIX is '{prefix}'" in said(["scripts/install", "install"], PREFIX=prefix,
+                                           DESTDIR=str(tmp_path))
+    assert not any(tmp_path.iterdir())
 
 
 def test_ksrc_names_the_kernel_source(tmp_path, monkeypatch):

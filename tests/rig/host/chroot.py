@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Optional
 
 from . import debian
+from .kernel import digest
 from .programs import locked, run
 
 # In a mount namespace of its own, so that nothing stays mounted
@@ -27,10 +28,13 @@ def inside(root: Path, script: str, shared: Optional[list[Path]] = None) -> str:
 
 def system(name: str, suites: tuple[str, ...], packages: list[str]) -> Path:
     """The first suite is the system's; the others are more sources for the packages."""
-    with locked(f"roots/{name}") as folder:
+    with locked(f"roots/{name}-{digest(suites, packages)}") as folder:
         root = folder / "root"
         if not (folder / "done").exists():
             shutil.rmtree(root, ignore_errors=True)
+            # It is made anew after a crash, so dpkg need not wait for the disk.
+            (root / "etc/dpkg/dpkg.cfg.d").mkdir(parents=True)
+            (root / "etc/dpkg/dpkg.cfg.d/unsafe-io").write_text("force-unsafe-io\n")
             run("debootstrap", "--variant=minbase", f"--keyring={debian.KEYRING}", suites[0], root,
                 debian.archive())
             (root / "etc/apt/sources.list").write_text(debian.sources(suites))

@@ -4,12 +4,13 @@
 import shutil
 import tempfile
 from pathlib import Path
+from typing import Callable
 
 from .. import TOP
 from .programs import run
 
-PARTS = ("Kbuild", "Makefile", "dkms.conf", "debian", "Documentation", "drivers", "dts-overlays",
-         "scripts")
+PARTS = ("Kbuild", "Kconfig", "Makefile", "dkms.conf", "debian", "Documentation", "drivers",
+         "dts-overlays", "kunit", "scripts")
 
 
 def copy_sources(into: Path) -> None:
@@ -17,9 +18,9 @@ def copy_sources(into: Path) -> None:
     run("cp", "-r", *PARTS, into, cwd=TOP)
 
 
-def build(into: Path) -> Path:
+def build(into: Path, fill: Callable[[Path], None] = copy_sources) -> Path:
     with tempfile.TemporaryDirectory() as folder:
-        copy_sources(Path(folder, "source"))
+        fill(Path(folder, "source"))
         run("dpkg-buildpackage", "--no-sign", "--build=binary", "--no-check-builddeps",
             cwd=Path(folder, "source"), env={"FROM": ""})
         into.mkdir(parents=True, exist_ok=True)
