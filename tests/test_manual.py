@@ -37,9 +37,11 @@ def test_shell_examples_print_what_the_page_shows(board, page):
     script = "".join(f"{command}{' || [ $? = 2 ]' * command.startswith('ledchain check')}\n"
                      "echo @@\n" for command in commands)
     done = subprocess.run(["sh", "-ec", script], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0 and done.stdout.count("@@\n") == len(commands), done.stderr
     for command, shown, printed in zip(commands, outputs, done.stdout.split("@@\n")):
-        assert printed.strip() == shown, command
+        # "..." stands for a part of a line that varies, such as a time.
+        pattern = ".+".join(map(re.escape, shown.split("...")))
+        assert re.fullmatch(pattern, printed.strip()), f"{command} printed:\n{printed}"
 
 
 def test_abi_entries_are_the_files_that_exist(board):
