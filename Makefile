@@ -21,7 +21,7 @@ modules: ## the drivers, for the running kernel or for KDIR
 
 overlays: $(OVERLAYS) ## dts-overlays/*.dtbo
 
-$(OVERLAY_OUT)/%.dtbo: dts-overlays/%-overlay.dts
+$(OVERLAY_OUT)/%.dtbo: dts-overlays/%-overlay.dts $(wildcard dts-overlays/*.dtsi)
 	dtc -I dts -O dtb -Wno-unit_address_vs_reg -Wno-gpios_property -Wno-label_is_string \
 	    -o $@ $<
 

@@ -1,16 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The STVM100 driver."""
+"""The STVM100 driver: what needs a device tree, sysfs, the log or a clock. KUnit has the rest."""
 
 import errno
 import itertools
 import os
 import random
+import re
 import signal
 import time
+from pathlib import Path
 
 import pytest
 
-from rig.guest.board import TIED_HIGH, TIED_LOW, Device, overlay, write
+from rig.guest.board import TIED_HIGH, TIED_LOW, Device, Files, write
 from rig.overlay import Overlay
 from support import DATASHEET, I2C_BUS, add_supply, dac_tree, fails, in_child, tool
 
@@ -71,50 +73,20 @@ def test_the_datasheets_example(board, log):
     assert "stvm100 1-004f" not in log()
 
 
-def test_scale_for_seeded_circuits(board):
-    rng = random.Random(5)
-    for _ in range(60):
-        avdd = rng.randint(4_500_000, 20_000_000)
-        rset = rng.randint(avdd // 2000 + 1, avdd // 100)
-        r1, r2 = (int(10 ** rng.uniform(2, 6.5)) for _ in range(2))
-        dac = board.vcom(f"stvm100,avdd={avdd},rset={rset},r1={r1},r2={r2}")
-        exact = [r2 / (r1 + r2) * avdd / 1000 * (1 - (code + 1) / 128 * r1 / (20 * rset))
-                 for code in range(128)]
-        assert millivolts(dac) == pytest.approx(exact, abs=0.001)
-        board.unload()
-
-
-@pytest.mark.parametrize("first, last", [
-    (-500000, -3000000), (-3000000, -500000), (0, 5000000), (-10000, 2500000), (10, -100000),
-    (-2**31, 2**31 - 1)])
-def test_scale_from_the_two_ends(board, first, last):
-    dac = board.vcom(f"stvm100,vcom0={first},vcom127={last}")
-    exact = [(first + (last - first) * code / 127) / 1000 for code in range(128)]
+def test_scale_from_two_ends_below_0(board):
+    dac = board.vcom("stvm100,vcom0=-10000,vcom127=-3000000")
+    exact = [-10 - 2990 * code / 127 for code in range(128)]
     assert millivolts(dac) == pytest.approx(exact, abs=0.001)
 
 
-def test_extreme_properties_are_right_or_refused(board, log):
-    accepted = 0
-    for avdd, rset, r1, r2 in itertools.product((1, 2**31 - 1), *[(1, 24900, 2**32 - 1)] * 3):
-        said = len(log())
-        dac = board.vcom(f"stvm100,avdd={avdd},rset={rset},r1={r1},r2={r2}")
-        if dac:
-            accepted += 1
-            exact = r2 / (r1 + r2) * avdd / 1000 * (1 - r1 / (20 * rset))
-            assert millivolts(dac)[127] == pytest.approx(exact, abs=0.5)
-        else:
-            assert "st,r1-ohms" in log()[said:]
-        board.unload()
-    assert accepted > 10
-
-
-@pytest.mark.parametrize("parameters, warning", [
-    ("", ""), ("avdd=10000000", ""), ("rset=24900,r1=1000,r2=1000", "no scale without a voltage"),
-    ("avdd=10000000,rset=24900,r1=1000", "no scale without st,r2-ohms")])
-def test_no_scale_is_guessed(board, log, parameters, warning):
+@pytest.mark.parametrize("parameters, warnings", [
+    ("", []), ("avdd=10000000", []),
+    ("rset=24900,r1=1000,r2=1000", ["no scale without a voltage from avdd-supply"]),
+    ("avdd=10000000,rset=24900,r1=1000", ["no scale without st,r2-ohms"])])
+def test_only_half_a_circuit_draws_a_warning(board, log, parameters, warnings):
     dac = board.vcom(f"stvm100,{parameters}")
     assert "out_voltage0_scale" not in dac and "out_voltage0_offset" not in dac
-    assert warning in log()
+    assert re.findall(r"stvm100 1-004f: (.*)", log()) == warnings
 
 
 @pytest.mark.parametrize("parameters, vdd, warning", [
@@ -139,6 +111,8 @@ def test_warnings(board, log, parameters, vdd, warning):
     ("r2=0", {}, "st,r2-ohms must not be 0"), ("", {"st,r1-ohms": "1k"}, "st,r1-ohms must be 1"),
     ("vcom0=5,vcom127=5", {}, "st,vcom-range-microvolt: 5 and 5"),
     ("vcom0=5", {}, "st,vcom-range-microvolt must be 2"),
+    (f"{DATASHEET},rset=1", {}, "st,r1-ohms 200000 with st,rset-ohms 1 leaves no VCOM"),
+    (f"{DATASHEET},rset=1000000,r1=1", {}, "st,r1-ohms 1 with st,rset-ohms 1000000 does not move"),
     (f"{DATASHEET},vcom127=1", {}, "not both"), ("wp=2", {}, "wp-gpios")])
 def test_bad_tree_fails_probe_by_name(board, log, parameters, props, message):
     assert board.vcom(dac_tree(parameters, props)) is None and message in log()
@@ -148,62 +122,36 @@ def test_bad_values_do_not_touch_the_chip(board):
     dac = board.vcom("stvm100,min=10,max=100")
     assert dac[f"{RAW}_available"] == "[10 1 100]"
     board.dac.set("clear")
-    for bad in (9, 101, -1, 128, "", " ", "64.5", "64x", "6 4"):
+    for bad in (9, "", " ", "64.5", "64x", "6 4"):
         with fails(errno.EINVAL):
             dac[RAW] = bad
     with fails(errno.EINVAL, errno.ERANGE):
         dac[RAW] = 2**32 + 64
-    for bad in (2, 100, "", "yes", "1 1", "1" + " " * 40, -1):
-        with fails(errno.EINVAL):
-            dac["store_eeprom"] = bad
-    dac["store_eeprom"] = 0
     assert (board.dac.read()["reads"], board.dac.read()["writes"]) == (0, 0)
 
-    write(dac.path / "store_eeprom", b" 1\r\n")
-    assert board.dac.read()["programs"] == 1
 
-
-def test_a_store_stays_inside_the_range(board):
-    dac = board.vcom("stvm100,min=70,max=71")
-    with fails(errno.EINVAL):
-        dac["store_eeprom"] = 1
-    for value in (70, 71):
-        dac[RAW] = value
-        board.dac.set("clear")
-        dac["store_eeprom"] = 1
-        seen = board.dac.read()
-        assert (seen["eeprom"], seen["least"], seen["greatest"]) == (value, 70, 71)
-
-
-def test_no_chip_fails_probe_unless_removable(board, log):
+def test_no_chip_fails_probe_with_advice(board, log):
     board.dac.set(present=0)
-    assert board.vcom() is None and "no chip answers at 0x4f" in log()
-    board.unload()
-
-    dac = board.vcom("stvm100,removable")
-    for attempt in (lambda: dac[RAW], lambda: write(dac.path / RAW, 3),
-                    lambda: write(dac.path / "store_eeprom", 1)):
-        with fails(*NO_ANSWER):
-            attempt()
-    for code in (12, 99):
-        board.dac.set(f"fit={code}", present=1)
-        assert dac[RAW] == str(code)
+    assert board.vcom() is None and re.search("no chip answers at 0x4f.*/WP", log())
 
 
-@pytest.mark.parametrize("reading", READINGS, ids=str)
-def test_a_low_wp_is_never_a_success(board, reading):
-    board.dac.set(wp=TIED_LOW, **reading)
-    dac = board.vcom("stvm100,no_wp")
-    with fails(errno.EACCES):
-        dac[RAW] = 100
-    with fails(errno.EACCES):
-        dac["store_eeprom"] = 1
-    assert board.dac.read()["even_bytes"] == 0
+def test_new_device_binds_to_an_empty_fixture(board):
+    board.dac.set(present=0, wp=TIED_HIGH)
+    tree = Overlay()
+    tree.fragment("i2c1").set({"status": "okay"})
+    board.apply(tree)
+    bus = Files(Path("/sys/bus/i2c/devices/i2c-1"))
+    bus["new_device"] = "stvm100 0x4f"
+    dac, = map(Files, (bus.path / "1-004f").glob("iio:device*"))
+    with fails(*NO_ANSWER):
+        dac[RAW]
 
-    board.dac.set(wp=TIED_HIGH, off_in_suspend=1)
-    board.suspend()
+    board.dac.set("fit=12", present=1)
+    assert (dac[RAW], dac[f"{RAW}_available"]) == ("12", "[0 1 127]")
+    dac[RAW] = 83
     dac["store_eeprom"] = 1
-    assert (dac[RAW], board.dac.read()["eeprom"]) == ("64", 64)
+    bus["delete_device"] = "0x4f"
+    assert board.dac.read()["eeprom"] == 83 and not dac.path.exists()
 
 
 @pytest.mark.parametrize("program_us", [0, 1000, 37300, 100000])
@@ -212,14 +160,6 @@ def test_store_returns_soon_after_the_chip_has_finished(board, program_us):
     board.vcom()["store_eeprom"] = 1
     now = board.part.read()["now_ns"]
     assert 0 <= now - board.dac.read()["done_ns"] <= 10_000_000
-
-
-def test_programming_that_never_ends(board):
-    board.dac.set(program_us=10**9, needs_wp=0)
-    dac = board.vcom()
-    with fails(errno.ETIMEDOUT):
-        dac["store_eeprom"] = 1
-    assert (board.dac.read()["even_bytes"], board.dac.read()["writable"]) == (1, 0)
 
 
 @pytest.mark.parametrize("event", ["signal", "unbind", "overlay", "suspend", "writer"])
@@ -265,90 +205,12 @@ def test_a_switched_avdd_is_on_only_for_a_store(board):
     assert board.part.read().all("levels")[20] == 0 and board.dac.read()["writes"] == 0
 
 
-@pytest.mark.parametrize("parameters, loses_power, code, writes", [
-    ("", 1, 90, 1), ("", 0, 90, 0), ("removable", 1, 64, 0)])
-def test_resume(board, parameters, loses_power, code, writes):
-    dac = board.vcom(overlay(f"stvm100,{parameters}"))
-    dac[RAW] = 90
-    board.dac.set("clear", off_in_suspend=loses_power)
+def test_resume_puts_the_code_back(board):
+    board.vcom()[RAW] = 90
+    board.dac.set("clear", off_in_suspend=1)
     board.suspend()
     seen = board.dac.read()
-    assert (seen["code"], seen["writes"], seen["eeprom"]) == (code, writes, 64)
-
-
-def test_resume_restores_what_the_chip_held_not_what_was_once_written(board):
-    dac = board.vcom()
-    dac[RAW] = 90
-    board.dac.set("fit=20", off_in_suspend=1)
-    board.suspend()
-    assert dac[RAW] == "20"
-
-
-@pytest.mark.parametrize("late", [0, 1])
-@pytest.mark.parametrize("name, value", [(RAW, 90), ("store_eeprom", 1)])
-def test_each_bus_operation_fails_in_turn(board, name, value, late):
-    dac = board.vcom()
-    for skip in itertools.count():
-        board.dac.set("fit=64", program_us=10000)
-        dac[RAW] = 50
-        board.part.set("clear", fail_buses=I2C_BUS, fail_skip=skip, fail_count=1, fail_late=late)
-        try:
-            dac[name] = value
-            worked = True
-        except OSError as error:
-            worked = False
-            assert error.errno == errno.ECOMM
-        board.part.set(fail_buses=0)
-
-        seen = board.dac.read()
-        assert seen["code"] == (90 if worked and name == RAW else 50)
-        assert not seen["writable"] and not seen["programming"] and seen["even_bytes"] <= 1
-        assert seen["eeprom"] in ([64] if name == RAW else [50] if worked else [50, 64])
-        if not board.part.read()["failures"]:
-            break
-    assert skip >= 3
-
-
-@pytest.mark.parametrize("name, value", [(RAW, 90), ("store_eeprom", 1)])
-def test_each_read_is_garbled_in_turn(board, name, value):
-    dac = board.vcom()
-    for nth in range(1, 8):
-        board.dac.set("fit=64", program_us=10000, bad_read=0)
-        dac[RAW] = 50
-        board.dac.set(bad_read=nth)
-        worked = in_child(lambda: write(dac.path / name, value))() == 0
-        seen = board.dac.read()
-        assert seen["code"] == (90 if worked and name == RAW else 50)
-        assert seen["eeprom"] == (50 if worked and name != RAW else 64)
-
-
-@pytest.mark.parametrize("name, value, left", [(RAW, 90, 90), ("store_eeprom", 1, 51)])
-def test_what_a_dying_bus_leaves_in_the_dac_is_never_taken_up(board, name, value, left):
-    dac = board.vcom()
-    dac[RAW] = 50
-    board.part.set(fail_buses=I2C_BUS, fail_skip=3, fail_count=-1)
-    with fails(errno.ECOMM):
-        dac[name] = value
-    board.part.set(fail_buses=0)
-    assert board.dac.read()["code"] == left
-    with fails(errno.EIO):
-        dac["store_eeprom"] = 1
-    assert board.dac.read()["even_bytes"] == 0
-
-    board.dac.set(off_in_suspend=1)
-    board.suspend()
-    assert dac[RAW] == "50"
-    dac[RAW] = left
-    dac["store_eeprom"] = 1
-
-
-def test_a_loss_of_power_while_programming_is_no_success(board):
-    dac = board.vcom()
-    dac[RAW] = 90
-    stored = in_child(lambda: write(dac.path / "store_eeprom", 1))
-    time.sleep(0.03)
-    board.dac.set("power")
-    assert stored() == errno.ETIMEDOUT and board.dac.read()["eeprom"] != 90
+    assert (seen["code"], seen["writes"], seen["eeprom"]) == (90, 1, 64)
 
 
 def test_10000_mixed_operations_on_a_bad_bus(board):

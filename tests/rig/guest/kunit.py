@@ -9,7 +9,7 @@ from typing import Iterator, NamedTuple
 from .. import RESULT_MARK, TOP
 from .init import insmod, rmmod
 
-MODULES = ("leds-stp16-test",)
+MODULES = ("leds-stp16-test", "stvm100-test")
 FILTER = Path("/sys/module/kunit/parameters/filter_glob")
 
 

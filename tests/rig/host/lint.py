@@ -11,7 +11,7 @@ from typing import Callable
 
 from .. import TOP, RigError
 from . import suite
-from .programs import JOBS, mirror, run as run_program
+from .programs import CORES, JOBS, mirror, run as run_program
 from .kernel import Kernel, module_sources
 
 
@@ -27,21 +27,37 @@ def scripts_with(interpreter: str) -> list[Path]:
                   and re.match(rf"#!.*\b{interpreter}\b", file.read_text(errors="replace")))
 
 
-def checkpatch(kernel: Kernel) -> str:
-    def check(files: list[Path], *more: str) -> str:
-        return run_program(kernel.tree / "scripts/checkpatch.pl", "--no-tree", "--strict", "-q",
-                           "--terse", "--no-summary", "--show-types", *more, "-f", *files, cwd=TOP)
+def exemptions(file: Path) -> str:
+    """The rules of checkpatch that a file cannot follow."""
+    text = (TOP / file).read_text()
+    rules = []
 
     # Stand-ins for the kernel's own macros cannot follow all the rules for new ones.
-    stand_ins = "MACRO_ARG_REUSE,MACRO_ARG_UNUSED,MACRO_ARG_PRECEDENCE,CONST_STRUCT,EXPORT_SYMBOL"
+    if file.is_relative_to("drivers/compat"):
+        rules += ["MACRO_ARG_REUSE", "MACRO_ARG_UNUSED", "MACRO_ARG_PRECEDENCE", "CONST_STRUCT",
+                  "EXPORT_SYMBOL"]
 
-    # Each chain's frame file has a size of its own, which a const one can have only since 6.13.
-    chain = Path("drivers/leds/stp16/chain.h")
-    rest = [file for file in c_files("drivers/leds", "drivers/iio", "kunit", "tests")
-            if file != chain]
+    # Each chain's binary files have their own sizes, which const ones can have only since 6.13.
+    if re.search(r"^\tstruct bin_attribute \w+(\[\w*\])?;", text, re.M):
+        rules += ["CONST_STRUCT"]
 
-    return (check(rest) + check([chain], "--ignore=CONST_STRUCT")
-            + check(c_files("drivers/compat"), f"--ignore={stand_ins}"))
+    # Outside a kernel tree, checkpatch does not know that "min_uV" is the kernel's own name.
+    if "struct regulation_constraints" in text:
+        rules += ["CAMELCASE"]
+    return ",".join(rules)
+
+
+def checkpatch(kernel: Kernel) -> str:
+    def check(file: Path) -> str:
+        try:
+            return run_program(kernel.tree / "scripts/checkpatch.pl", "--no-tree", "--strict", "-q",
+                               "--terse", "--no-summary", "--show-types", "--ignore",
+                               exemptions(file), "-f", file, cwd=TOP)
+        except RigError as error:
+            return f"{error}\n"
+
+    with ThreadPoolExecutor(CORES) as pool:
+        return "".join(pool.map(check, c_files("drivers", "kunit", "tests")))
 
 
 def build_with(kernel: Kernel, *words: str) -> str:
@@ -68,7 +84,7 @@ def coccinelle(kernel: Kernel) -> str:
             for folder in ("drivers/leds", "drivers/iio"))
 
     rules = sorted((kernel.tree / "scripts/coccinelle").rglob("*.cocci"))
-    with ThreadPoolExecutor(2) as pool:
+    with ThreadPoolExecutor(CORES) as pool:
         said = "".join(pool.map(check, rules))
 
     # spatch also comments on the kernel's own rules.

@@ -22,6 +22,9 @@ properties:
 
   label: true
 
+  '#io-channel-cells':
+    const: 1
+
   vdd-supply:
     description: The logic supply.
 
@@ -61,6 +64,14 @@ properties:
     type: boolean
     description: The chip is on a panel that comes and goes, as in a test fixture.
 
+  regulator:
+    $ref: /schemas/regulator/regulator.yaml#
+    unevaluatedProperties: false
+    description:
+      VCOM, as the supply of a panel. Its voltages are VCOM's magnitude, so they
+      are positive also where VCOM is negative. VCOM must not cross 0 V within
+      st,raw-range.
+
 required:
   - compatible
   - reg
@@ -77,6 +88,15 @@ allOf:
     then:
       properties:
         st,rset-ohms: false
+  - if:
+      required:
+        - regulator
+    then:
+      anyOf:
+        - required:
+            - st,rset-ohms
+        - required:
+            - st,vcom-range-microvolt
 
 additionalProperties: false
 
@@ -98,5 +118,12 @@ examples:
             st,r1-ohms = <200000>;
             st,r2-ohms = <200000>;
             st,raw-range = <20 110>;
+            #io-channel-cells = <1>;
+
+            regulator {
+                regulator-name = "vcom";
+                regulator-min-microvolt = <3300000>;
+                regulator-max-microvolt = <4600000>;
+            };
         };
     };

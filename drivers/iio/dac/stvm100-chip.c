@@ -1,0 +1,388 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Reading, setting and storing an STVM100's code.
+ *
+ * The chip has no registers, only one data byte:
+ *
+ *		bits 7..1	bit 0
+ *	write	code		1: set the DAC, 0: program the EEPROM
+ *	read	code		undefined
+ *
+ * So any even byte programs the EEPROM, a register address included. The driver
+ * uses SMBus send-byte and receive-byte alone, and only stvm100_program() sends
+ * an even one.
+ */
+
+#include <linux/bitfield.h>
+#include <linux/bits.h>
+#include <linux/cleanup.h>
+#include <linux/err.h>
+#include <linux/gpio/consumer.h>
+#include <linux/i2c.h>
+#include <linux/iopoll.h>
+#include <linux/mutex.h>
+#include <linux/regulator/consumer.h>
+#include <linux/time64.h>
+
+#include "stvm100-chip.h"
+
+#define STVM100_CODE			GENMASK(7, 1)
+#define STVM100_SET_DAC			BIT(0)
+
+/* Programming takes 100 ms at most. */
+#define STVM100_BUSY_US			(200 * USEC_PER_MSEC)
+#define STVM100_POLL_US			(4 * USEC_PER_MSEC)
+
+/* How long to keep trying what must not be left undone */
+#define STVM100_GLITCH_US		(20 * USEC_PER_MSEC)
+
+static bool stvm100_in_range(const struct stvm100_chip *chip, int code)
+{
+	return code >= chip->least && code <= chip->greatest;
+}
+
+/* Adapters differ in how they report a missing acknowledge. */
+static bool stvm100_is_nak(int error)
+{
+	return error == -ENXIO || error == -EREMOTEIO || error == -EIO;
+}
+
+static int stvm100_receive(struct stvm100_chip *chip)
+{
+	int ret = i2c_smbus_read_byte(chip->client);
+
+	return ret < 0 ? ret : (int)FIELD_GET(STVM100_CODE, ret);
+}
+
+static int stvm100_send(struct stvm100_chip *chip, int code)
+{
+	return i2c_smbus_write_byte(chip->client, FIELD_PREP(STVM100_CODE, code) | STVM100_SET_DAC);
+}
+
+static int stvm100_unprotect(struct stvm100_chip *chip)
+{
+	return gpiod_set_value_cansleep(chip->wp, 0);
+}
+
+static void stvm100_protect(struct stvm100_chip *chip)
+{
+	int ret;
+
+	read_poll_timeout(gpiod_set_value_cansleep, ret, !ret, STVM100_POLL_US, STVM100_GLITCH_US,
+			  false, chip->wp, 1);
+	if (ret)
+		dev_err(&chip->client->dev, "cannot assert /WP, the EEPROM is unprotected: %pe\n",
+			ERR_PTR(ret));
+}
+
+/* Call with /WP asserted. ST does not say that the chip answers then; a similar one does not. */
+static int stvm100_read(struct stvm100_chip *chip)
+{
+	int ret;
+
+	ret = stvm100_receive(chip);
+	if (!stvm100_is_nak(ret) || !chip->wp)
+		return ret;
+
+	ret = stvm100_unprotect(chip);
+	if (!ret)
+		ret = stvm100_receive(chip);
+	stvm100_protect(chip);
+
+	return ret;
+}
+
+/* For a code that will be written: I2C has no checksum, and a loose contact reads as 127. */
+static int stvm100_read_twice(struct stvm100_chip *chip)
+{
+	int first, second;
+
+	first = stvm100_read(chip);
+	if (first < 0)
+		return first;
+
+	second = stvm100_read(chip);
+	if (second < 0)
+		return second;
+
+	return first == second ? first : -EIO;
+}
+
+/* Reads from a chip that may still be powering up, or programming since before a reboot. */
+static int stvm100_read_patiently(struct stvm100_chip *chip)
+{
+	int code;
+
+	read_poll_timeout(stvm100_read, code, code >= 0, 5 * STVM100_POLL_US, STVM100_BUSY_US,
+			  false, chip);
+
+	return code;
+}
+
+/* Sets the DAC, which holds @old, and checks it. -EACCES means that it has not moved. */
+static int stvm100_move(struct stvm100_chip *chip, int old, int code)
+{
+	int sent = stvm100_send(chip, code);
+	int now = stvm100_receive(chip);
+
+	if (now < 0)
+		return now;
+
+	/* If the DAC moved, the write arrived, whatever became of its acknowledge. */
+	if (now == code && (!sent || old != code))
+		return 0;
+
+	/* A protected chip either refuses a write or ignores it. */
+	if (now == old && (!sent || stvm100_is_nak(sent)))
+		return -EACCES;
+
+	if (sent)
+		return sent;
+
+	return -EIO;
+}
+
+/*
+ * Takes the DAC from @stray, where it may be, back to @code. Nobody wants @stray
+ * there, so if this fails, neither a store nor a resume may take it up.
+ */
+static int stvm100_put_back(struct stvm100_chip *chip, int stray, int code)
+{
+	int ret;
+
+	read_poll_timeout(stvm100_move, ret, !ret, STVM100_POLL_US, STVM100_GLITCH_US, false,
+			  chip, stray, code);
+	if (ret && stray != code)
+		chip->stray = stray;
+
+	return ret;
+}
+
+static int stvm100_write(struct stvm100_chip *chip, int code)
+{
+	int old, ret;
+
+	lockdep_assert_held(&chip->lock);
+
+	if (chip->shut_down)
+		return -ESHUTDOWN;
+
+	old = stvm100_read_twice(chip);
+	if (old < 0)
+		return old;
+
+	ret = stvm100_unprotect(chip);
+	if (!ret) {
+		ret = stvm100_move(chip, old, code);
+		if (ret && ret != -EACCES)
+			stvm100_put_back(chip, code, old);
+	}
+	stvm100_protect(chip);
+	if (ret)
+		return ret;
+
+	chip->restore = code;
+	chip->stray = -1;
+
+	return 0;
+}
+
+/* A chip that ignores writes looks like one that programs at once, so see it take one. */
+static int stvm100_check_writable(struct stvm100_chip *chip, int code)
+{
+	int other = code < chip->greatest ? code + 1 : code - 1;
+	int moved, ret;
+
+	moved = stvm100_move(chip, code, other);
+	if (moved == -EACCES)
+		return moved;
+
+	ret = stvm100_put_back(chip, other, code);
+	if (moved)
+		return moved;
+
+	return ret;
+}
+
+/*
+ * Returns 0 once the chip has programmed @code. It takes no write until then; as
+ * some adapters cannot send an empty one, this sends one that changes nothing.
+ */
+static int stvm100_poll(struct stvm100_chip *chip, int code)
+{
+	/* A chip that lost power has another code, and the write would hide that. */
+	if (stvm100_receive(chip) != code)
+		return -EBUSY;
+
+	return stvm100_send(chip, code);
+}
+
+/* Programs @code, which the DAC holds. Call with /WP released. */
+static int stvm100_program(struct stvm100_chip *chip, int code)
+{
+	int sent, busy, ret;
+
+	ret = stvm100_check_writable(chip, code);
+	if (ret)
+		return ret;
+
+	/* The chip may be programming even if this fails, so never repeat it, and always wait. */
+	sent = i2c_smbus_write_byte(chip->client, FIELD_PREP(STVM100_CODE, code));
+	ret = read_poll_timeout(stvm100_poll, busy, !busy, STVM100_POLL_US, STVM100_BUSY_US,
+				true, chip, code);
+	if (sent)
+		return sent;
+
+	return ret;
+}
+
+/* Returns the DAC's code, or why it must not be stored. */
+static int stvm100_code_to_store(struct stvm100_chip *chip)
+{
+	int code;
+
+	lockdep_assert_held(&chip->lock);
+
+	if (chip->shut_down)
+		return -ESHUTDOWN;
+
+	code = stvm100_read_twice(chip);
+	if (code < 0)
+		return code;
+	if (!stvm100_in_range(chip, code))
+		return -EINVAL;
+	if (code == chip->stray)
+		return -EIO;
+
+	return code;
+}
+
+/* Call with AVDD on. */
+static int stvm100_store(struct stvm100_chip *chip)
+{
+	int code, ret;
+
+	guard(mutex)(&chip->lock);
+
+	code = stvm100_code_to_store(chip);
+	if (code < 0)
+		return code;
+
+	ret = stvm100_unprotect(chip);
+	if (!ret)
+		ret = stvm100_program(chip, code);
+	stvm100_protect(chip);
+
+	return ret;
+}
+
+/* Programs the DAC's present code into the EEPROM, and returns when the chip has finished. */
+int stvm100_chip_store(struct stvm100_chip *chip)
+{
+	int ret;
+
+	if (!chip->avdd)
+		return stvm100_store(chip);
+
+	/* AVDD is switched outside the lock. Leave the panel off for a store that is refused. */
+	mutex_lock(&chip->lock);
+	ret = stvm100_code_to_store(chip);
+	mutex_unlock(&chip->lock);
+	if (ret < 0)
+		return ret;
+
+	/* ST does not say whether programming needs AVDD; similar chips do. */
+	ret = regulator_enable(chip->avdd);
+	if (ret)
+		return ret;
+
+	ret = stvm100_store(chip);
+	regulator_disable(chip->avdd);
+
+	return ret;
+}
+
+int stvm100_chip_get_code(struct stvm100_chip *chip)
+{
+	guard(mutex)(&chip->lock);
+
+	return stvm100_read(chip);
+}
+
+/* Sets the DAC and reads it back. After a failure it has its old code, if the bus allows. */
+int stvm100_chip_set_code(struct stvm100_chip *chip, int code)
+{
+	if (!stvm100_in_range(chip, code))
+		return -EINVAL;
+
+	guard(mutex)(&chip->lock);
+
+	return stvm100_write(chip, code);
+}
+
+/* Lets a store finish before the power goes. Programs still run, and must write no more. */
+void stvm100_chip_shutdown(struct stvm100_chip *chip)
+{
+	guard(mutex)(&chip->lock);
+
+	chip->shut_down = true;
+}
+
+void stvm100_chip_suspend(struct stvm100_chip *chip)
+{
+	int code;
+
+	guard(mutex)(&chip->lock);
+
+	if (chip->removable)
+		return;
+
+	/* The chip knows best, but its panel may be off already. */
+	code = stvm100_read_twice(chip);
+	if (code >= 0 && code != chip->stray)
+		chip->restore = code;
+}
+
+int stvm100_chip_resume(struct stvm100_chip *chip)
+{
+	int code;
+
+	guard(mutex)(&chip->lock);
+
+	if (chip->removable || !stvm100_in_range(chip, chip->restore))
+		return 0;
+
+	/* A chip that lost power comes back with the code in its EEPROM. */
+	code = stvm100_read_patiently(chip);
+	if (code < 0)
+		return code;
+	if (code == chip->restore)
+		return 0;
+
+	return stvm100_write(chip, chip->restore);
+}
+
+/* Call with VDD on. Writes nothing. */
+int stvm100_chip_init(struct stvm100_chip *chip)
+{
+	struct i2c_client *client = chip->client;
+	int ret;
+
+	chip->restore = -1;
+	chip->stray = -1;
+
+	ret = devm_mutex_init(&client->dev, &chip->lock);
+	if (ret)
+		return ret;
+
+	if (chip->removable)
+		return 0;
+
+	ret = stvm100_read_patiently(chip);
+	if (ret < 0)
+		return dev_err_probe(&client->dev, ret,
+				     "no chip answers at 0x%02x; check VDD, SDA, SCL and /WP\n",
+				     client->addr);
+
+	return 0;
+}

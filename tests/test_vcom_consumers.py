@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Mainline's drivers as users of the STVM100's IIO channel and of its regulator."""
+
+import re
+import time
+from pathlib import Path
+
+import pytest
+
+from rig.guest.board import Files, write
+from support import DATASHEET, add_supply, dac_tree, in_child
+
+RAW = "out_voltage0_raw"
+PLATFORM = Path("/sys/bus/platform/devices")
+
+# -0.5 V at code 0, and 20 mV less for each code
+E_PAPER = "vcom0=-500000,vcom127=-3040000"
+
+
+def add_regulator(tree, least=None, greatest=None):
+    return tree.device().child("regulator").set({
+        "regulator-name": "vcom", "regulator-min-microvolt": least,
+        "regulator-max-microvolt": greatest})
+
+
+def add_panel(tree, compatible, **props):
+    """The kernel removes an overlay's nodes in reverse, so the last one goes before its supply."""
+    fragment = tree.fragment("/")
+    tree.root.children.append(tree.root.children.pop(0))
+    fragment.child("panel").set({"compatible": compatible, **props})
+
+
+def regulator_of(dac):
+    return Files(next(dac.path.resolve().parent.glob("regulator/regulator.*")))
+
+
+@pytest.mark.parametrize("parameters, first, step, off_by", [
+    (DATASHEET, 4984.3, -15.6878, 0.72), (E_PAPER, -500, -20, 0)], ids=["tft", "e-paper"])
+def test_iio_hwmon_reads_vcom_without_the_offsets_fraction(board, parameters, first, step, off_by):
+    tree = dac_tree(parameters, {"#io-channel-cells": 1})
+    add_panel(tree, "iio-hwmon", **{"io-channels": [tree.device(), 0]})
+    dac = board.vcom(tree)
+    hwmon = Files(next((PLATFORM / "panel").glob("hwmon/hwmon*")))
+    for code in (0, 64, 127):
+        dac[RAW] = code
+        assert int(hwmon["in1_input"]) == pytest.approx(first + (code + off_by) * step, abs=2)
+
+
+def test_a_consumer_sets_vcom_within_the_range_and_stores_nothing(board, log):
+    tree = dac_tree(f"{E_PAPER},min=20,max=110")
+    vcom = add_regulator(tree, 1, 5000000)
+    add_panel(tree, "regulator-virtual-consumer", **{"default-supply": [vcom]})
+    dac = board.vcom(tree)
+    regulator, panel = regulator_of(dac), Files(PLATFORM / "panel")
+    assert [regulator[name] for name in ("name", "microvolts", "min_microvolts", "max_microvolts")
+            ] == ["vcom", "1780000", "900000", "2700000"]
+    assert board.dac.read()["writes"] == 0
+
+    panel["max_microvolts"] = 5000000
+    for asked, code in ((1250000, 38), (1, 20), (2700000, 110)):
+        panel["min_microvolts"] = asked
+        assert (board.dac.read()["code"], dac[RAW]) == (code, str(code))
+    panel["min_microvolts"] = 2700001
+    assert "regulator_set_voltage() failed: -22" in log()
+
+    dac[RAW] = 25
+    assert regulator["microvolts"] == "1000000"
+    seen = board.dac.read()
+    assert (seen["least"], seen["greatest"], seen["even_bytes"]) == (20, 110, 0)
+
+
+def test_the_voltage_printed_on_a_panel_gets_the_nearest_code(board):
+    tree = dac_tree(E_PAPER)
+    add_regulator(tree, 1255000, 1255000)
+    dac = board.vcom(tree)
+    assert (dac[RAW], regulator_of(dac)["microvolts"]) == ("38", "1260000")
+    assert board.dac.read()["eeprom"] == 64
+
+
+def test_a_consumer_switches_avdd_also_in_the_middle_of_a_store(board):
+    board.dac.set(avdd=21)
+    tree = dac_tree("rset=24900,r1=200000,r2=200000")
+    add_supply(tree, "avdd", 10000000, 21)
+    add_panel(tree, "regulator-output", **{"vout-supply": [add_regulator(tree)]})
+    dac = board.vcom(tree)
+    panel = Files(PLATFORM / "panel")
+    assert (panel["state"], board.dac.read()["avdd_on"]) == ("disabled", 0)
+    panel["state"] = "enabled"
+    assert board.dac.read()["avdd_on"]
+
+    dac[RAW] = 127
+    stored = in_child(lambda: write(dac.path / "store_eeprom", 1))
+    time.sleep(0.03)
+    panel["state"] = "disabled"
+    assert board.dac.read()["programming"] and board.dac.read()["avdd_on"]
+    assert regulator_of(dac)["microvolts"] == "2991968" and stored() == 0
+    assert (board.dac.read()["eeprom"], board.dac.read()["avdd_on"]) == (127, 0)
+
+
+@pytest.mark.parametrize("parameters, limits, message", [
+    ("", (), "regulator needs a scale"),
+    ("vcom0=1000000,vcom127=-1540000", (), "one side of 0 V.* 1000000 to -1540000 uV"),
+    (E_PAPER, (-2000000, -1000000), "regulator-min-microvolt -2000000 .* 500000 to 3040000")])
+def test_a_regulator_that_cannot_be_fails_probe_by_name(board, log, parameters, limits, message):
+    tree = dac_tree(parameters)
+    add_regulator(tree, *limits)
+    assert board.vcom(tree) is None and re.search(message, log())
+
+
+def test_a_disabled_regulator_is_none(board):
+    tree = dac_tree()
+    add_regulator(tree).set({"status": "disabled"})
+    assert not (board.vcom(tree).path.resolve().parent / "regulator").exists()
