@@ -1,0 +1,174 @@
+# SPDX-License-Identifier: GPL-2.0
+"""ledchain overlay: turns a table of LEDs into an overlay, and installs it."""
+
+import argparse
+import os
+import re
+import subprocess
+import zlib
+from pathlib import Path
+
+from .. import Failure, bootconfig, command
+from ..setup import overlays
+from . import table
+from .chain import COLORS
+from .table import Led
+
+BASES = ("stp16-spi", "stp16-spi1", "stp16-gpio")
+SHIPPED = (*BASES, "stp16-example", "stvm100")
+SUFFIX = "-overlay.dts"
+OUTPUTS_PER_CHIP = 16
+ROOT = Path("/")
+
+HEADER = """\
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The overlay {base}, with the LEDs of a table added at the end of this file.
+ * After editing it, compile it with:
+ *
+ *	ledchain overlay {name}-overlay.dts
+ */
+"""
+
+
+def base_source(base: str) -> str:
+    """A shipped overlay with its includes filled in, so that the result stands alone."""
+    installed = Path(__file__).resolve().parents[2] / "overlays"
+    folder = installed if installed.is_dir() else installed.parents[1] / "dts-overlays"
+
+    def body(name: str) -> str:
+        return (folder / name).read_text().partition("\n")[2]
+
+    return re.sub(r'/include/ "(.*)"', lambda match: body(match[1]), body(base + SUFFIX))
+
+
+def quoted(text: str) -> str:
+    return '"' + re.sub(r'["\\]', r"\\\g<0>", text) + '"'
+
+
+def node(name: str, lines: list[str]) -> str:
+    text = "\n".join(lines)
+    return f"\n{name} {{\n" + re.sub(r"(?m)^(?=.)", "\t", text) + "\n};"
+
+
+def color_line(color: str) -> str:
+    return f"color = <{COLORS.index(color)}>;\t/* {color} */"
+
+
+def led_node(led: Led) -> str:
+    lines = [f"reg = <{led.output}>;", f"label = {quoted(led.name)};"]
+    if led.trigger:
+        lines.append(f"linux,default-trigger = {quoted(led.trigger)};")
+    if led.on:
+        lines.append('default-state = "on";')
+    if len(led.colors) < 2:
+        return node(f"led@{led.output:x}", [*lines, *map(color_line, led.colors)])
+
+    return node(f"multi-led@{led.output:x}", [
+        *lines, color_line("rgb" if {"red", "green", "blue"} <= set(led.colors) else "multicolor"),
+        "#address-cells = <1>;", "#size-cells = <0>;",
+        *(node(f"led@{output:x}", [f"reg = <{output}>;", color_line(color)])
+          for output, color in zip(led.outputs, led.colors))])
+
+
+def chips_for(leds: list[Led]) -> int:
+    return leds[-1].outputs[-1] // OUTPUTS_PER_CHIP + 1
+
+
+def chain_node(leds: list[Led]) -> str:
+    lines = [f"st,chain-length = <{chips_for(leds)}>;\t/* unless \"length\" is given */",
+             "#address-cells = <1>;", "#size-cells = <0>;"]
+    if gpios := {led.output: led.name for led in leds if led.is_gpio}:
+        lines += ["", "/* Every output that has no LED below is a GPIO line. */",
+                  "gpio-controller;", "#gpio-cells = <2>;", "gpio-line-names ="]
+        lines += [f"\t/* {output} */ {quoted(gpios.get(output, ''))}"
+                  + (";" if output == max(gpios) else ",") for output in range(max(gpios) + 1)]
+    return node("&chain", [*lines, *(led_node(led) for led in leds if not led.is_gpio)]) + "\n"
+
+
+def sealed(text: bytes) -> bytes:
+    """Adds a last line, by which a source that somebody has edited is known and spared."""
+    return text + b"\n/* Checksum as generated: %08x */\n" % zlib.crc32(text)
+
+
+def is_edited(source: Path) -> bool:
+    text = source.read_bytes()
+    return sealed(text.rpartition(b"\n/* Checksum")[0]) != text
+
+
+def compiled(source: str, text: bytes = b"") -> bytes:
+    """Of a file, or of `text` if `source` is "-"."""
+    try:
+        done = subprocess.run(["dtc", "-q", "-I", "dts", "-O", "dtb", "--", source], input=text,
+                              capture_output=True)
+    except FileNotFoundError as error:
+        raise Failure("dtc is missing: sudo apt install device-tree-compiler") from error
+    if done.returncode:
+        raise Failure(done.stderr.decode(errors="replace").strip())
+    return done.stdout
+
+
+def overlay_name(path: Path) -> str:
+    """The file's name, without what config.txt cannot hold."""
+    stem = path.name.removesuffix(SUFFIX) if path.name.endswith(SUFFIX) else path.stem
+    name = re.sub(r"[^A-Za-z0-9_-]+", "-", stem).strip("-")
+    if not name or name.lower() in SHIPPED:
+        raise Failure(f"{path}: rename the file, since an overlay cannot be called {stem!r}")
+    return name
+
+
+def boot_places(name: str) -> tuple[Path, list[Path]]:
+    """config.txt, and the files to install."""
+    config = bootconfig.find(ROOT)
+    if not config or not config.overlay_places(name):
+        raise Failure("there is no folder of overlays in /boot/firmware or /boot to install into")
+    places = overlays.places(ROOT, config, name)
+    for place in places:
+        if place.exists() and b"st,stp" not in place.read_bytes():
+            raise Failure(f"{place} is another device's overlay: rename the table")
+    if not os.access(config.boot, os.W_OK):
+        raise Failure(f"{config.boot} cannot be written: use sudo")
+    return config.file, [*places, ROOT / overlays.USERS_OVERLAYS / f"{name}.dtbo"]
+
+
+def run(args: argparse.Namespace) -> int:
+    name = overlay_name(args.file)
+    source, binary = Path(name + SUFFIX), Path(f"{name}.dtbo")
+    line, warnings = f"dtoverlay={name}", []
+    if args.file.suffix == ".dts":
+        if args.base:
+            raise Failure("--base is for a table; a source has its base in it")
+        files = {binary: compiled(str(args.file))}
+    else:
+        found, base = table.read(args.file), args.base or BASES[0]
+        if source.exists() and is_edited(source):
+            raise Failure(f"{source} has been edited: give that in place of the table, or "
+                          "delete it")
+        text = sealed((HEADER.format(base=base, name=name) + base_source(base)
+                       + chain_node(found.leds)).encode())
+        files = {source: text, binary: compiled("-", text)}
+        line, warnings = f"{line},length={chips_for(found.leds)}", found.warnings
+
+    config, places = boot_places(name) if args.install else (None, [])
+    with command.undisturbed():
+        overlays.write_all(files | dict.fromkeys(places, files[binary]))
+    for warning in warnings:
+        command.say(f"ledchain: warning: {warning}")
+    next_step = (f"Installed {places[0]}. Put this line in {config}, in place of the chain's "
+                 "present one, and reboot:" if config else
+                 "Run this again with sudo and --install, and put this line in config.txt:")
+    command.report(args, {"written": list(map(str, files)), "installed": list(map(str, places)),
+                          "line": line, "warnings": warnings},
+                   f"Wrote {' and '.join(map(str, files))}.\n{next_step}\n{line}")
+    return 0
+
+
+def add_command(parser: command.Parser) -> None:
+    sub = parser.add_command("overlay", run, "make an overlay with named LEDs from a table")
+    sub.add_argument("file", type=Path, metavar="FILE",
+                     help=f"a CSV table with the columns {', '.join(table.COLUMNS)}; "
+                          "or an overlay's source (.dts), to compile it")
+    sub.add_argument("--base", type=str.lower, choices=BASES,
+                     help=f"the overlay whose wiring and parameters it takes (default {BASES[0]})")
+    sub.add_argument("--install", action="store_true",
+                     help="also put the overlay where the Pi's firmware looks")
