@@ -2,16 +2,21 @@
 """ledchain doctor and vcom doctor, each on a board that is broken in one way."""
 
 import contextlib
+import errno
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 
-from rig.guest.board import overlay
+from rig.guest.board import chain_paths, overlay, write
 from rig.guest.init import insmod, libc, mount, rmmod
 from rig.overlay import Overlay
-from stledvcom import doctor
-from support import add_supply, tool, tool_json
+from stledvcom.ledchain import doctor as chains
+from stledvcom.vcom import doctor as dacs
+from support import add_supply, fails, tool, tool_json
+
+PI3, PI5, ZERO = 0xa020d3, 0xd04170, 0x902120
 
 
 @contextlib.contextmanager
@@ -23,40 +28,59 @@ def scratch_over(folder):
         libc.umount(folder.encode())
 
 
-def diagnosis(command, status=1):
-    finding, = tool_json(command, "doctor", status=status)
-    return f"{finding['cause']}: {finding['text']}"
+@pytest.fixture
+def config():
+    """Writes config.txt, on a boot partition that has the overlays."""
+    with scratch_over("/boot") as boot:
+        (boot / "overlays").mkdir()
+        for file in Path(os.environ["RIG_PRODUCTS"]).glob("*.dtbo"):
+            shutil.copy(file, boot / "overlays")
+        yield (boot / "config.txt").write_text
+
+
+@pytest.fixture
+def boot(board, config):
+    """Loads an overlay, and has it on line 2 of config.txt."""
+    def load(line, first="[all]"):
+        config(f"{first}\ndtoverlay={line}\n")
+        board.apply(line)
+    return load
+
+
+def diagnosis(doctor):
+    return "\n".join(f"{finding.cause}: {finding.text}" for finding in doctor.findings())
 
 
 def test_all_is_well_and_nothing_is_written(board):
     board.chain("gpio", parameters="no_sdo")
     board.vcom()
-    assert "ok: stp16-gpio17 is bound; no fault detection without sdo-gpios" in \
-        tool("ledchain", "doctor").stdout
-    assert diagnosis("vcom", 0) == "ok: 1-004f is bound"
+    said = tool("ledchain", "doctor").stdout
+    assert "ok: stp16-gpio17 is bound; no fault detection without sdo-gpios" in said
+    assert "remove 'no_sdo'" in said
+    assert tool_json("vcom", "doctor") == [
+        {"node": "/i2c-1/dac@4f", "place": None, "cause": "ok", "text": "1-004f is bound"}]
     assert board.dac.read()["writes"] == 0
 
 
-def test_no_overlay(board):
-    assert diagnosis("vcom").startswith("no overlay")
-    with scratch_over("/boot") as boot:
-        def advice(config):
-            (boot / "config.txt").write_text(config)
-            return doctor.why_no_node("stp16-spi|stp16-gpio").text
+def test_no_overlay(board, config):
+    config("#dtoverlay=stvm100\n")
+    assert "no overlay: the device tree has no such chip. Add 'dtoverlay=stvm100' to " \
+        "/boot/config.txt" in diagnosis(dacs)
 
-        (boot / "overlays").mkdir()
-        assert "Add 'dtoverlay=stp16-spi' to /boot/config.txt" in advice("#dtoverlay=stp16-spi\n")
-        assert "stp16-gpio.dtbo is missing" in advice("dtoverlay=stp16-gpio\r\n")
-        (boot / "overlays/stp16-gpio.dtbo").touch()
-        assert "cut at 98" in advice("dtoverlay=stp16-gpio" + ",length=1" * 9)
-        assert "reboot" in advice("dtoverlay=stp16-gpio,length=1")
+
+def test_a_mistake_is_named_although_the_chain_is_bound(board, config):
+    config("dtoverlay=stp16-spi,lenght=2\n")
+    board.apply("stp16-spi")
+    first, second = tool("ledchain", "doctor", status=1).stdout.splitlines()
+    assert first.startswith("/boot/config.txt:1: unknown parameter: 'lenght=2'")
+    assert ": bound: " in second and "add 'detect'" in second
 
 
 def test_no_module(board):
     rmmod("leds-stp16-spi")
     try:
         board.apply("stp16-spi")
-        said = diagnosis("ledchain")
+        said = diagnosis(chains)
         assert said.startswith(f"module not built: there is no leds-stp16-spi for kernel "
                                f"{os.uname().release}") and "linux-headers" in said
     finally:
@@ -72,7 +96,7 @@ def test_chip_select_taken(board):
     bus.fragment("spi0").set({"status": "okay"})
     for tree in (ours, other, bus):
         board.apply(tree)
-    assert diagnosis("ledchain").startswith("chip select taken: can@0 has spi0.0")
+    assert diagnosis(chains).startswith("chip select taken: can@0 has spi0.0")
 
 
 def test_probe_deferred(board):
@@ -80,20 +104,97 @@ def test_probe_deferred(board):
     add_supply(tree, "vdd", 3300000)
     tree.root.children[0].children[0].children[0].set({"compatible": "no-such-regulator"})
     board.apply(tree)
-    assert diagnosis("ledchain").startswith("probe deferred")
+    assert diagnosis(chains).startswith("probe deferred")
 
 
-def test_probe_failed(board):
-    board.apply("stp16-gpio,length=0")
-    said = diagnosis("ledchain")
-    assert said.startswith("probe failed") and "st,chain-length is 0" in said
+@pytest.mark.parametrize("line, said", [
+    ("stp16-gpio,length=0", "st,chain-length is 0"),
+    ("stp16-gpio,refresh=9", ". See 'refresh=9' at /boot/config.txt:2."),
+    ("stp16-spi,le=6", "pin taken: 'le=6' is /OE's pin. Choose another at /boot/config.txt:2."),
+    ("stp16-spi,oe=25", "pin taken: 'oe=25' is LE's pin."),
+    ("stp16-spi,le=7", "pin taken: 'le=7' is a pin of /spi"),
+    ("stp16-spi,le=9", "pin taken: 'le=9' is a pin of /spi"),
+    ("stp16-spi,rext=100", "probe warning: st,rext-ohms 100 gives"),
+    ("stp16-spi,global=0", "global_brightness, and remove 'global=0' at /boot/config.txt:2."),
+    ("stvm100,min=90,max=80", "See 'min=90' and 'max=80' at /boot/config.txt:2."),
+    ("stvm100,avdd=10000000,r1=200000,r2=200000", "add 'rset'")])
+def test_the_drivers_words_become_the_parameters(boot, line, said):
+    boot(line)
+    found = diagnosis(dacs if line.startswith("stvm100") else chains)
+    assert said in found and not found.startswith("ok") and "\n" not in found
+
+
+def test_a_pin_of_another_device(board):
+    board.vcom()
+    board.apply("stp16-gpio,le=26")
+    assert diagnosis(chains) == ("pin taken: GPIO 26, for LE, is a pin of /i2c-1/dac@4f. Choose "
+                                 "another with 'le'.")
+
+
+def test_a_second_device_on_three_wires(board):
+    board.chain("three-wire")
+    assert diagnosis(chains).startswith("ok") and "/dev/spidev0.1" in diagnosis(chains)
+    other = Overlay()
+    other.fragment("spi0").child("can@1").set({"compatible": "microchip,mcp2515", "reg": 1})
+    other.fragment("spidev1").set({"status": "disabled"})
+    board.apply(other)
+    assert diagnosis(chains).startswith("bus shared: LE is on the chip select, so spi0.1")
+
+
+def test_a_wrong_length(board, boot):
+    board.wire("spi", 2)
+    boot("stp16-spi,length=3,detect")
+    assert "not tested yet" in diagnosis(chains)
+    with fails(errno.EIO):
+        write(chain_paths()[0] / "fault_detect", 1)
+    said = diagnosis(chains)
+    assert said.startswith("detection failed: found 2 chips") and said.endswith("Give 'length=2'.")
+
+
+@pytest.mark.parametrize("revision, audio, words, said", [
+    (PI3, "on", "oe_pwm=12", "PWM shared with audio"), (PI3, "off", "oe_pwm=12", "ok"),
+    (PI3, "on", "oe=12", "ok"), (ZERO, "on", "oe_pwm=18", "ok"),
+    (PI5, "on", "oe_pwm=13", "ok"), (PI5, "on", "oe_pwm=18", "wrong PWM channel")])
+def test_the_pwm(board, boot, revision, audio, words, said):
+    model = Overlay()
+    model.fragment("/").child("system").set({"linux,revision": revision})
+    board.apply(model)
+    boot(f"stp16-gpio,{words}", f"dtparam=audio={audio}")
+    assert [finding.cause for finding in chains.findings()] == [said]
 
 
 @pytest.mark.parametrize("parameters", ["", "removable"])
 def test_no_chip_answers(board, parameters):
     board.dac.set(present=0)
     board.apply(f"stvm100,{parameters}")
-    assert diagnosis("vcom").startswith("no chip answering")
+    assert diagnosis(dacs).startswith("no chip answering")
     board.dac.set(present=1)
-    tool("vcom", "doctor", status=int(not parameters))
+    assert diagnosis(dacs).startswith("ok") == bool(parameters)
+    assert board.dac.read()["writes"] == 0
+
+
+@pytest.mark.parametrize("always_on, said", [(None, "AVDD off"), (True, "ok")])
+def test_avdd(board, always_on, said):
+    tree = overlay("stvm100")
+    add_supply(tree, "avdd", 10000000, pin=16)
+    tree.root.children[0].children[0].children[0].set({"regulator-always-on": always_on})
+    board.vcom(tree)
+    assert diagnosis(dacs).startswith(said)
+
+
+def test_a_pc_without_a_device_tree(board):
+    bus = Overlay()
+    bus.fragment("i2c1").set({"status": "okay"})
+    board.apply(bus)
+    adapter = dacs.I2C / "i2c-1"
+    with scratch_over("/sys/firmware"):
+        said = diagnosis(dacs)
+        assert said.startswith("not attached") and "new_device" in said and "among i2c-1 (" in said
+        for address, said in (("0x4e", "wrong address"), ("0x4f", "ok: 1-004f is bound")):
+            write(adapter / "new_device", f"stvm100 {address}")
+            assert diagnosis(dacs).startswith(said)
+            board.dac.set(present=0)
+            assert not diagnosis(dacs).startswith("ok")
+            board.dac.set(present=1)
+            write(adapter / "delete_device", address)
     assert board.dac.read()["writes"] == 0

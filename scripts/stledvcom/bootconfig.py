@@ -88,10 +88,15 @@ class Board:
         # Codes without bit 23 have no fields, and all belong to the first Pi.
         return cls(revision >> 4 & 0xff if revision & 1 << 23 else 1, number("linux,serial"))
 
+    @property
+    def models(self) -> list[str]:
+        """The model filters that hold, such as "pi4" and "cm4". Empty if that is not known."""
+        return [] if self.kind is None else MODELS.get(self.kind, "").split()
+
     def judge(self, name: str) -> tuple[str, bool]:
         """A filter's type, and whether it may hold here. What cannot be known may hold."""
         if re.fullmatch(r"(pi|cm)\d\S*", name):
-            return "model", self.kind not in MODELS or name in MODELS[self.kind or 0].split()
+            return "model", not self.models or name in self.models
         if match := re.fullmatch(r"board-type=(0x[0-9a-f]+|[1-9]\d*|0)", name):
             return "model", self.kind in (None, int(match[1], 0))
         if re.fullmatch(r"0x[0-9a-f]+", name):

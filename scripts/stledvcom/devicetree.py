@@ -6,10 +6,38 @@ from pathlib import Path
 
 from . import sysfs
 
+TREE = Path("/sys/firmware/devicetree/base")
+
 
 def cell(path: Path) -> int:
     return int(struct.unpack(">I", path.read_bytes()[:4])[0])
 
 
+def cells(path: Path) -> list[int]:
+    """Empty if the property is absent."""
+    data = path.read_bytes() if path.is_file() else b""
+    return list(struct.unpack_from(f">{len(data) // 4}I", data))
+
+
+def strings(path: Path) -> list[str]:
+    """Empty if the property is absent."""
+    return (sysfs.read_optional(path) or "").split("\0")[:-1]
+
+
 def is_enabled(node: Path) -> bool:
     return (sysfs.read_optional(node / "status") or "okay").startswith("ok")
+
+
+def compatible_nodes(prefix: str) -> list[Path]:
+    return [file.parent for file in sorted(TREE.rglob("compatible"))
+            if file.read_bytes().startswith(prefix.encode()) and is_enabled(file.parent)]
+
+
+def phandles() -> dict[int, Path]:
+    return {cell(file): file.parent for file in TREE.rglob("phandle")}
+
+
+def devices() -> dict[Path, Path]:
+    """Each node's device, on the buses that our chips can be on."""
+    return {link.resolve(): link.parent.resolve() for bus in ("platform", "spi", "i2c")
+            for link in Path("/sys/bus", bus, "devices").glob("*/of_node")}
