@@ -175,7 +175,7 @@ def test_no_chip_answers(board, parameters):
 
 @pytest.mark.parametrize("always_on, said", [(None, "AVDD off"), (True, "ok")])
 def test_avdd(board, always_on, said):
-    tree = overlay("stvm100")
+    tree = overlay("stvm100,rset=24900,r1=200000,r2=200000")
     add_supply(tree, "avdd", 10000000, pin=16)
     tree.root.children[0].children[0].children[0].set({"regulator-always-on": always_on})
     board.vcom(tree)
