@@ -17,7 +17,7 @@ from rig.guest.board import EXPANDER_BASE, LEDS, Chain, add_led, chain_paths, ov
 ALL_WIRINGS = ["gpio", "spi", "three-wire"]
 DETECTING = ["gpio", "spi"]
 RED, GREEN, BLUE, RGB = 1, 2, 3, 9
-SPI_BUS, GPIO_BUS, PINMUX_BUS, I2C_BUS = 1, 2, 4, 8
+SPI_BUS, GPIO_BUS, PINMUX_BUS, I2C_BUS, PWM_BUS = 1, 2, 4, 8, 16
 DATASHEET = "avdd=10000000,rset=24900,r1=200000,r2=200000"
 
 
@@ -26,6 +26,11 @@ def fails(*codes):
     with pytest.raises(OSError) as caught:
         yield
     assert errno.errorcode[caught.value.errno] in map(errno.errorcode.get, codes)
+
+
+def expect_breach(board, text):
+    assert any(text in breach for breach in board.breaches()), board.breaches()
+    board.part.set("forgive")
 
 
 def add_rgb(parent, outputs, props=None):

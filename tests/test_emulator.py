@@ -11,7 +11,7 @@ from rig.guest.board import LEDS, SPI_PINS, overlay, write
 from rig.overlay import Overlay
 from rig.guest.peers import shift_register_leds
 from rig.guest.pins import CLK, LE, OE
-from support import DATASHEET, fails, tool
+from support import DATASHEET, expect_breach, fails, tool
 
 
 @pytest.fixture
@@ -19,11 +19,6 @@ def by_hand(board, pins):
     pins.take_chain()
     board.wire("gpio", 1, 8, first_reads=-1)
     return pins.clock
-
-
-def expect_breach(board, text):
-    assert any(text in breach for breach in board.breaches()), board.breaches()
-    board.part.set("forgive")
 
 
 @pytest.mark.parametrize("bus", ["spi0", "spi-gpio"])
@@ -61,25 +56,6 @@ def test_latch_is_transparent_and_oe_blanks(board, pins, by_hand):
     expect_breach(board, "LE was high on a clock")
 
 
-@pytest.mark.parametrize("late", [0, 1])
-def test_detection_as_the_datasheet_draws_it(board, pins, by_hand, late):
-    board.chains[0].set(late=late, open=1, short=6)
-    for oe, le in ((1, 0), (0, 0), (1, 0), (1, 1), (1, 0)):
-        by_hand(oe=oe, le=le)
-    assert board.chains[0].read()["detecting"]
-    for _ in range(8):
-        by_hand(1)
-    pins.pulse(LE)
-    by_hand(oe=0)
-    by_hand(oe=0)
-    time.sleep(2e-6)
-    by_hand(oe=0)
-    assert [by_hand() for _ in range(8 + late)][late:] == [1, 0, 1, 1, 1, 1, 0, 1]
-    for oe in (1, 0, 1, 1, 1):
-        by_hand(oe=oe)
-    assert not board.chains[0].read()["detecting"]
-
-
 @pytest.mark.parametrize("pin, first, breach", [
     (CLK, 1, "a clock pulse"), (LE, 1, "an LE pulse"), (OE, 0, "an /OE pulse")])
 def test_short_pulses_are_breaches(board, pins, by_hand, pin, first, breach):
@@ -87,6 +63,20 @@ def test_short_pulses_are_breaches(board, pins, by_hand, pin, first, breach):
     pins.set(pin, first)
     pins.set(pin, 1 - first)
     expect_breach(board, breach)
+
+
+@pytest.mark.parametrize("chip, width, shortest_ns", [
+    ("stp16dpp05", 16, 100), ("stp08dp05", 8, 200), ("stp16dp05", 16, 100),
+    ("stp16cpc26", 16, 150)])
+def test_each_chip_has_its_shortest_oe_pulse(board, pins, chip, width, shortest_ns):
+    pins.take_chain()
+    board.wire("gpio", 1, width, f"chip={chip}")
+    for ns in (shortest_ns, shortest_ns - 1):
+        assert board.breaches() == []
+        board.part.set(gpio_ns=ns, timer_ns=0)
+        pins.set(OE, 0)
+        pins.set(OE, 1)
+    expect_breach(board, f"an /OE pulse was {shortest_ns - 1} ns")
 
 
 def test_strict_pin_control_keeps_sclk_and_lax_gives_it_away(board, pins):

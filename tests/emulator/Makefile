@@ -2,10 +2,11 @@
 
 obj-m += emulated-board.o
 emulated-board-y := board.o breach.o chain.o chance.o clock.o control.o cost.o dac.o dac-pins.o \
-		    flood.o gpio.o i2c.o light.o pads.o spi.o stalls.o system.o wobble.o
+		    flood.o gpio.o i2c.o light.o pads.o panel.o pwm.o spi.o stalls.o system.o \
+		    wobble.o
 
 # Coverage is of the drivers.
 GCOV_PROFILE := n
 
 # These run for every edge or every LED, and touch no memory of the drivers'.
-$(foreach file,chain clock light pads wobble,$(eval KASAN_SANITIZE_$(file).o := n))
+$(foreach file,chain clock light pads panel wobble,$(eval KASAN_SANITIZE_$(file).o := n))

@@ -29,7 +29,7 @@ static int emu_panic(struct notifier_block *nb, unsigned long event, void *messa
 static struct notifier_block emu_panic_nb = { .notifier_call = emu_panic, .priority = INT_MAX };
 
 static struct platform_driver * const emu_drivers[] = {
-	&emu_gpio_driver, &emu_expander_driver, &emu_spi_driver, &emu_i2c_driver,
+	&emu_gpio_driver, &emu_expander_driver, &emu_spi_driver, &emu_i2c_driver, &emu_pwm_driver,
 };
 
 static int __init emu_assemble(void)
@@ -45,6 +45,7 @@ static int __init emu_assemble(void)
 	emu_gpio_init();
 	emu_spi_init();
 	emu_i2c_init();
+	emu_pwm_init();
 	emu_breach_init();
 
 	ret = emu_chains_init();

@@ -13,10 +13,12 @@ int emu_chains_init(void);
 void emu_gpio_init(void);
 void emu_spi_init(void);
 void emu_i2c_init(void);
+void emu_pwm_init(void);
 
 extern struct platform_driver emu_gpio_driver;
 extern struct platform_driver emu_expander_driver;
 extern struct platform_driver emu_spi_driver;
 extern struct platform_driver emu_i2c_driver;
+extern struct platform_driver emu_pwm_driver;
 
 #endif

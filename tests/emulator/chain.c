@@ -1,14 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A chain of STP16DPP05 or STP08DP05 chips, edge by edge.
+ * A chain of STP16DPP05 chips or their siblings, edge by edge.
  *
  * Every chip sees the same CLK, LE and /OE, so they share one mode, and their
  * shift registers are kept as one ring.
  */
 
-#include <linux/bitmap.h>
 #include <linux/minmax.h>
-#include <linux/printk.h>
 #include <linux/string.h>
 
 #include "board.h"
@@ -16,8 +14,8 @@
 #include "chance.h"
 #include "clock.h"
 #include "control.h"
-#include "light.h"
 #include "pads.h"
+#include "panel.h"
 
 #define EMU_CHAINS		3
 #define EMU_NOISE		2
@@ -31,21 +29,50 @@
 #define EMU_LE_NS		20
 #define EMU_SENSE_NS		1000
 
-/* A datasheet's limits, in nanoseconds */
-struct emu_limits {
+/* What a datasheet says. The limits are in nanoseconds. */
+struct emu_model {
+	int width;
 	int clk_pulse;
 	int oe_pulse;
 	int setup;
 	int hold;
 	int latch_setup;
 	int sdo;
+	bool detects;
+	bool powers_down;
 };
 
-static const struct emu_limits emu_stp16dpp05 = { 10, 100, 8, 5, 8, 36 };
-static const struct emu_limits emu_stp08dp05 = { 20, 200, 7, 4, 15, 30 };
+enum {
+	EMU_BY_WIDTH,
+	EMU_STP16DPP05,
+	EMU_STP08DP05,
+	EMU_STP16DP05,
+	EMU_STP16CPC26,
+	EMU_STP16CP05,
+	EMU_STP08CP05,
+};
+
+static const char * const emu_model_names[] = {
+	"by-width", "stp16dpp05", "stp08dp05", "stp16dp05", "stp16cpc26", "stp16cp05", "stp08cp05",
+};
+
+/*
+ * Of the siblings' limits, only the clock rate and the /OE pulses of the
+ * STP16DP05 and the STP16CPC26 are known. Their clock pulse is half a period at
+ * 30 MHz. The rest is the stricter of the first two chips' limits.
+ */
+static const struct emu_model emu_models[] = {
+	[EMU_STP16DPP05] = { 16, 10, 100, 8, 5, 8, 36, .detects = true, .powers_down = true },
+	[EMU_STP08DP05] = { 8, 20, 200, 7, 4, 15, 30, .detects = true },
+	[EMU_STP16DP05] = { 16, 16, 100, 8, 5, 15, 36, .detects = true },
+	[EMU_STP16CPC26] = { 16, 16, 150, 8, 5, 15, 36 },
+	[EMU_STP16CP05] = { 16, 20, 200, 8, 5, 15, 36 },
+	[EMU_STP08CP05] = { 8, 20, 200, 8, 5, 15, 36 },
+};
 
 /* What is soldered on the board. It takes effect at the next power-up. */
 struct emu_wiring {
+	int chip;
 	int chips;
 	int width;
 	int clk;
@@ -63,6 +90,8 @@ struct emu_chain {
 	/* Knobs */
 	struct emu_wiring next;
 	int late;
+	int sense_ns;
+	int result_waits_ns;
 	int off_reads;
 	int scrambles;
 	int first_reads;
@@ -76,7 +105,7 @@ struct emu_chain {
 
 	/* The chips */
 	struct emu_wiring wiring;
-	const struct emu_limits *limits;
+	const struct emu_model *model;
 	int outputs;
 	bool ring[EMU_MAX_OUTPUTS];
 	int head;
@@ -93,8 +122,6 @@ struct emu_chain {
 	bool waiting;
 	int low_clocks;
 	bool result[EMU_MAX_OUTPUTS];
-	DECLARE_BITMAP(open, EMU_MAX_OUTPUTS);
-	DECLARE_BITMAP(shorted, EMU_MAX_OUTPUTS);
 
 	/* The last edges */
 	u64 clk_rose;
@@ -110,7 +137,8 @@ struct emu_chain {
 	u64 detections;
 	u64 blank_ns;
 	int most_tested;
-	struct emu_light light;
+
+	struct emu_panel panel;
 };
 
 static struct emu_chain emu_chains[EMU_CHAINS];
@@ -142,32 +170,20 @@ static void emu_drive_sdo(struct emu_chain *c, u64 now)
 
 static void emu_relight(struct emu_chain *c, u64 now)
 {
-	bool enabled = !emu_pad_level(c->wiring.oe);
-	struct emu_light *light = &c->light;
-	bool on;
-	int i;
-
-	emu_light_advance(light, now);
-	for (i = 0; i < c->outputs; i++) {
-		on = enabled && c->latch[i];
-		if (on != light->lit[i])
-			emu_light_switch(light, i, on,
-					 on ? max(now, c->awake_at[i / c->wiring.width]) : now);
-	}
-
-	light->most = max(light->most, light->count);
+	emu_panel_drive(&c->panel, emu_pad_level(c->wiring.oe) ? NULL : c->latch, c->awake_at,
+			c->wiring.width, now);
 	if (c->detecting)
-		c->most_tested = max(c->most_tested, light->count);
+		c->most_tested = max(c->most_tested, c->panel.light.count);
 }
 
-/* The 16-output chip powers down while it holds only zeros. */
+/* An STP16DPP05 powers down while it holds only zeros. */
 static void emu_latch_changed(struct emu_chain *c, u64 now)
 {
 	int width = c->wiring.width, chip;
 	bool asleep;
 
 	for (chip = 0; chip < c->wiring.chips; chip++) {
-		asleep = width == 16 && !memchr_inv(&c->latch[chip * width], 0, width);
+		asleep = c->model->powers_down && !memchr_inv(&c->latch[chip * width], 0, width);
 		if (c->asleep[chip] && !asleep)
 			c->awake_at[chip] = now + c->wake_ns;
 		c->asleep[chip] = asleep;
@@ -200,27 +216,46 @@ static void emu_load_result(struct emu_chain *c)
 {
 	c->head = 0;
 	memcpy(c->ring, c->result, c->outputs);
-	c->waiting = false;
 }
 
-static bool emu_judge(struct emu_chain *c, int output)
+/* On the host's clock, nothing is too quick. */
+static bool emu_judge(struct emu_chain *c, int output, u64 now)
 {
+	u64 lit_by = emu_clock_is_exact() ? now - c->sense_ns : EMU_NEVER;
+
 	if (!c->warmed_up && c->first_reads >= 0)
 		return emu_reading(c->first_reads);
-	if (!c->latch[output])
+	if (!c->panel.sinks[output])
 		return emu_reading(c->off_reads);
 
-	return !test_bit(output, c->open) && !test_bit(output, c->shorted) &&
-	       c->light.count <= c->sags_above &&
-	       (!emu_clock_is_exact() ||
-		c->awake_at[output / c->wiring.width] + EMU_SENSE_NS <= c->clk_rose);
+	return emu_panel_is_healthy(&c->panel, output, lit_by) &&
+	       c->panel.light.count <= c->sags_above;
 }
 
-/* /OE rises in detection mode. One clock or none was no attempt to sense. */
-static void emu_end_sense(struct emu_chain *c, u64 now)
+/* The detectors feed the shift register, in place of SDI. */
+static void emu_sense(struct emu_chain *c, u64 now)
 {
 	int i;
 
+	for (i = 0; i < c->outputs; i++)
+		c->result[i] = emu_judge(c, i, now);
+	emu_load_result(c);
+}
+
+/* Under timing B. A clock that comes too late finds the detectors looking at dark outputs. */
+static void emu_load_late(struct emu_chain *c, u64 now)
+{
+	if (emu_clock_is_exact() && c->result_waits_ns >= 0 &&
+	    now - c->oe_moved > c->result_waits_ns)
+		emu_sense(c, now);
+	else
+		emu_load_result(c);
+	c->waiting = false;
+}
+
+/* /OE rises in detection mode. One clock or none was no attempt to sense. */
+static void emu_end_sense(struct emu_chain *c)
+{
 	if (c->low_clocks < 2)
 		return;
 
@@ -231,17 +266,10 @@ static void emu_end_sense(struct emu_chain *c, u64 now)
 	emu_at_least(c, "the wait for the last sensing clock", c->oe_moved, c->clk_rose,
 		     EMU_SENSE_NS);
 
-	for (i = 0; i < c->outputs; i++)
-		c->result[i] = emu_judge(c, i);
 	c->sensed = true;
 	c->warmed_up = true;
+	c->waiting = c->late;
 	c->detections++;
-
-	c->waiting = true;
-	if (!c->late) {
-		emu_load_result(c);
-		emu_drive_sdo(c, now);
-	}
 }
 
 static void emu_watch_modes(struct emu_chain *c, bool oe, bool le, u64 now)
@@ -252,7 +280,7 @@ static void emu_watch_modes(struct emu_chain *c, bool oe, bool le, u64 now)
 	if (le && (c->oe_history & 0xf) != EMU_SWITCH_OE >> 1)
 		emu_breach("%s: LE was high on a clock that enters no mode", c->name);
 
-	if (c->oe_history != EMU_SWITCH_OE || c->deaf)
+	if (c->oe_history != EMU_SWITCH_OE || c->deaf || !c->model->detects)
 		return;
 
 	if (c->le_history == EMU_ENTER_LE) {
@@ -276,13 +304,15 @@ static void emu_clock_rises(struct emu_chain *c, u64 now)
 	bool oe = emu_pad_level(c->wiring.oe), le = emu_pad_level(c->wiring.le);
 
 	emu_at_least(c, "the clock period", c->clk_rose, now, EMU_CLOCK_NS);
-	emu_at_least(c, "data setup", c->sdi_moved, now, c->limits->setup);
+	emu_at_least(c, "data setup", c->sdi_moved, now, c->model->setup);
 	c->clk_rose = now;
 	c->clocks++;
 	c->low_clocks += !oe;
 
 	if (c->waiting && oe) {
-		emu_load_result(c);
+		emu_load_late(c, now);
+	} else if (c->detecting && !oe && c->low_clocks >= 2) {
+		emu_sense(c, now);
 	} else {
 		c->head = (c->head ?: c->outputs) - 1;
 		*emu_stage(c, 0) = emu_pad_level(c->wiring.sdi);
@@ -299,11 +329,11 @@ static void emu_clock_rises(struct emu_chain *c, u64 now)
 static void emu_oe_moves(struct emu_chain *c, bool level, u64 now)
 {
 	if (level) {
-		emu_at_least(c, "an /OE pulse", c->oe_moved, now, c->limits->oe_pulse);
+		emu_at_least(c, "an /OE pulse", c->oe_moved, now, c->model->oe_pulse);
 		if (c->detecting)
-			emu_end_sense(c, now);
+			emu_end_sense(c);
 	} else {
-		c->blank_ns += now - max(c->oe_moved, c->light.start);
+		c->blank_ns += now - max(c->oe_moved, c->panel.light.start);
 	}
 	c->oe_moved = now;
 	c->low_clocks = 0;
@@ -323,15 +353,15 @@ static void emu_chain_edge(struct emu_listener *self, int pin, bool level, u64 n
 		return;
 
 	if (pin == c->wiring.clk) {
-		emu_at_least(c, "a clock pulse", c->clk_moved, now, c->limits->clk_pulse);
+		emu_at_least(c, "a clock pulse", c->clk_moved, now, c->model->clk_pulse);
 		c->clk_moved = now;
 		if (level)
 			emu_clock_rises(c, now);
 	} else if (pin == c->wiring.sdi) {
-		emu_at_least(c, "data hold", c->clk_rose, now, c->limits->hold);
+		emu_at_least(c, "data hold", c->clk_rose, now, c->model->hold);
 		c->sdi_moved = now;
 	} else if (pin == c->wiring.le && level) {
-		emu_at_least(c, "latch setup", c->clk_rose, now, c->limits->latch_setup);
+		emu_at_least(c, "latch setup", c->clk_rose, now, c->model->latch_setup);
 		c->le_rose = now;
 		c->loads++;
 		emu_follow(c, now);
@@ -339,7 +369,42 @@ static void emu_chain_edge(struct emu_listener *self, int pin, bool level, u64 n
 		emu_at_least(c, "an LE pulse", c->le_rose, now, EMU_LE_NS);
 	} else if (pin == c->wiring.oe) {
 		emu_oe_moves(c, level, now);
+	} else {
+		emu_panel_edge(&c->panel, pin, now);
 	}
+}
+
+static bool emu_chain_needs_edges(struct emu_listener *self, const struct emu_pulses *pulses)
+{
+	struct emu_chain *c = emu_chain_of(self);
+	u64 pins = pulses->pins;
+	int chip;
+
+	if (!c->outputs)
+		return false;
+	if (emu_pins_include(pins, c->wiring.clk) || emu_pins_include(pins, c->wiring.sdi) ||
+	    emu_pins_include(pins, c->wiring.le) || emu_panel_uses(&c->panel, pins))
+		return true;
+	if (!emu_pins_include(pins, c->wiring.oe))
+		return false;
+
+	for (chip = 0; chip < c->wiring.chips; chip++)
+		if (c->awake_at[chip] + 2 * pulses->period_ns > pulses->start)
+			return true;
+
+	return emu_light_needs_edges(&c->panel.light);
+}
+
+static void emu_chain_skip(struct emu_listener *self, const struct emu_pulses *pulses)
+{
+	struct emu_chain *c = emu_chain_of(self);
+
+	if (!c->outputs || !emu_pins_include(pulses->pins, c->wiring.oe))
+		return;
+
+	c->blank_ns += pulses->count * (pulses->period_ns - pulses->low_ns);
+	c->oe_moved += pulses->count * pulses->period_ns;
+	emu_panel_skip(&c->panel, pulses);
 }
 
 static void emu_chain_sampled(struct emu_listener *self, int pin, u64 now)
@@ -347,7 +412,7 @@ static void emu_chain_sampled(struct emu_listener *self, int pin, u64 now)
 	struct emu_chain *c = emu_chain_of(self);
 
 	if (c->outputs && pin == c->wiring.sdo)
-		emu_at_least(c, "the wait for SDO", c->clk_rose, now, c->limits->sdo);
+		emu_at_least(c, "the wait for SDO", c->clk_rose, now, c->model->sdo);
 }
 
 static void emu_clear_meters(struct emu_chain *c, u64 now)
@@ -358,7 +423,7 @@ static void emu_clear_meters(struct emu_chain *c, u64 now)
 	c->detections = 0;
 	c->blank_ns = 0;
 	c->most_tested = 0;
-	emu_light_clear(&c->light, now);
+	emu_panel_clear(&c->panel, now);
 }
 
 /* The chips lose power and get it back. */
@@ -385,17 +450,24 @@ static void emu_restart(struct emu_chain *c, u64 now)
 
 static int emu_power(struct emu_chain *c, u64 now)
 {
-	if (c->next.width % 8 || c->next.chips * c->next.width > EMU_MAX_OUTPUTS)
+	int chip = c->next.chip, ret;
+
+	if (chip == EMU_BY_WIDTH)
+		chip = c->next.width == 16 ? EMU_STP16DPP05 : EMU_STP08DP05;
+	if (emu_models[chip].width != c->next.width)
 		return -EINVAL;
+
+	ret = emu_panel_fit(&c->panel, c->next.chips * c->next.width, now);
+	if (ret)
+		return ret;
 
 	if (c->outputs)
 		emu_pad_drive(c->wiring.sdo, EMU_UNWIRED, now);
 
 	c->wiring = c->next;
-	c->limits = c->wiring.width == 16 ? &emu_stp16dpp05 : &emu_stp08dp05;
+	c->model = &emu_models[chip];
 	c->outputs = c->wiring.chips * c->wiring.width;
 	c->head = 0;
-	emu_light_fit(&c->light, c->outputs);
 
 	emu_restart(c, now);
 	emu_clear_meters(c, now);
@@ -417,10 +489,6 @@ static int emu_chain_act(void *state, const char *word, const char *arg)
 
 	if (!strcmp(word, "power"))
 		return emu_power(c, emu_now());
-	if (!strcmp(word, "open"))
-		return bitmap_parselist(arg, c->open, EMU_MAX_OUTPUTS);
-	if (!strcmp(word, "short"))
-		return bitmap_parselist(arg, c->shorted, EMU_MAX_OUTPUTS);
 
 	if (!strcmp(word, "clear")) {
 		emu_clear_meters(c, emu_now());
@@ -441,44 +509,35 @@ static void emu_chain_show(void *state, struct seq_file *m)
 {
 	struct emu_chain *c = state;
 	u64 now = emu_now(), blank_ns = c->blank_ns;
-	int i;
 
 	if (c->outputs && emu_pad_level(c->wiring.oe))
-		blank_ns += now - max(c->oe_moved, c->light.start);
+		blank_ns += now - max(c->oe_moved, c->panel.light.start);
 
 	seq_printf(m, "clocks %llu\nloads %llu\nentries %llu\ndetections %llu\n",
 		   c->clocks, c->loads, c->entries, c->detections);
 	seq_printf(m, "detecting %d\nblank_ns %llu\nmost_tested %d\n",
 		   c->detecting, blank_ns, c->most_tested);
 	emu_show_set(m, "latched", c->latch, c->outputs);
-
-	seq_puts(m, "broken");
-	for (i = 0; i < c->outputs; i++)
-		if (test_bit(i, c->open) || test_bit(i, c->shorted))
-			seq_put_decimal_ull(m, " ", i);
-	seq_putc(m, '\n');
-
-	emu_light_show(&c->light, m, now);
 }
 
 static void emu_chain_report(struct emu_listener *self, const char *when)
 {
-	static DECLARE_BITMAP(lit, EMU_MAX_OUTPUTS);
 	struct emu_chain *c = emu_chain_of(self);
-	int i;
 
-	for (i = 0; i < c->outputs; i++)
-		__assign_bit(i, lit, c->light.lit[i]);
 	if (c->outputs)
-		pr_info("emulator: at %s, %s has [%*pbl] lit\n", when, c->name, c->outputs, lit);
+		emu_panel_report(&c->panel, emu_pad_goes_low(c->wiring.oe) ? c->latch : NULL, when);
 }
 
 #define CHAIN_KNOB(...)	EMU_KNOB(struct emu_chain, __VA_ARGS__)
-#define WIRING_KNOB(member, initial, min, max) \
-	{ #member, offsetof(struct emu_chain, next.member), initial, min, max }
+#define WIRING_KNOB(...)	EMU_KNOB_IN(struct emu_chain, next, __VA_ARGS__)
 
-/* The defaults are the harshest reading of each open point that has one. */
+/*
+ * Where real silicon has settled an open point, the default follows it. Otherwise it is
+ * the harshest reading that every wiring can meet.
+ */
 static const struct emu_knob emu_chain_knobs[] = {
+	{ "chip", offsetof(struct emu_chain, next.chip), EMU_BY_WIDTH, 0,
+	  ARRAY_SIZE(emu_model_names) - 1, emu_model_names },
 	WIRING_KNOB(chips, 0, 0, EMU_MAX_OUTPUTS / 8),
 	WIRING_KNOB(width, 16, 8, 16),
 	WIRING_KNOB(clk, 11, EMU_UNWIRED, EMU_PINS - 1),
@@ -486,7 +545,9 @@ static const struct emu_knob emu_chain_knobs[] = {
 	WIRING_KNOB(le, 25, EMU_UNWIRED, EMU_PINS - 1),
 	WIRING_KNOB(oe, 6, EMU_UNWIRED, EMU_PINS - 1),
 	WIRING_KNOB(sdo, 9, EMU_UNWIRED, EMU_PINS - 1),
-	CHAIN_KNOB(late, 0, 0, 1),
+	CHAIN_KNOB(late, 1, 0, 1),
+	CHAIN_KNOB(sense_ns, EMU_SENSE_NS, 0, 1000000),
+	CHAIN_KNOB(result_waits_ns, -1, -1, INT_MAX),
 	CHAIN_KNOB(off_reads, EMU_NOISE, 0, EMU_NOISE),
 	CHAIN_KNOB(scrambles, 1, 0, 1),
 	CHAIN_KNOB(first_reads, EMU_NOISE, -1, EMU_NOISE),
@@ -497,8 +558,6 @@ static const struct emu_knob emu_chain_knobs[] = {
 	CHAIN_KNOB(sdo_stuck, -1, -1, EMU_NOISE),
 	CHAIN_KNOB(deaf, 0, 0, 1),
 	CHAIN_KNOB(off_in_suspend, 0, 0, 1),
-	{ "watch", offsetof(struct emu_chain, light.watch), 0, 0, EMU_MAX_OUTPUTS - 1 },
-	{ "wobble", offsetof(struct emu_chain, light.wobble), 0, 0, 1 },
 	{ }
 };
 
@@ -510,10 +569,6 @@ int emu_chains_init(void)
 
 	for (i = 0; i < EMU_CHAINS; i++) {
 		c = &emu_chains[i];
-		ret = emu_light_init(&c->light);
-		if (ret)
-			return ret;
-
 		c->name = names[i];
 		c->part = (struct emu_part) {
 			.file = names[i],
@@ -525,11 +580,17 @@ int emu_chains_init(void)
 		c->listener = (struct emu_listener) {
 			.edge = emu_chain_edge,
 			.sampled = emu_chain_sampled,
+			.needs_edges = emu_chain_needs_edges,
+			.skip = emu_chain_skip,
 			.suspend = emu_chain_suspend,
 			.report = emu_chain_report,
 		};
 		emu_control_add(&c->part);
 		emu_pads_listen(&c->listener);
+
+		ret = emu_panel_init(&c->panel, names[i]);
+		if (ret)
+			return ret;
 	}
 
 	return 0;

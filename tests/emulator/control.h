@@ -28,6 +28,9 @@ struct emu_knob {
 #define EMU_KNOB(type, member, initial, min, max) \
 	{ #member, offsetof(type, member), initial, min, max }
 
+#define EMU_KNOB_IN(type, inner, member, initial, min, max) \
+	{ #member, offsetof(type, inner.member), initial, min, max }
+
 #define EMU_UNKNOWN_WORD	(-ENOENT)
 
 /**

@@ -14,7 +14,7 @@
  * @host: the level that each of those would give it, or EMU_UNWIRED
  * @chip: the level that a chip gives it, or EMU_UNWIRED
  * @pulled_up: the board has a resistor on it, which is stronger than the pad's own
- * @pulsing: its PWM channel has edges
+ * @pwm_goes_low: its PWM channel is set to be low for a part of the time, or all of it
  * @level: what results
  */
 struct emu_pad {
@@ -22,7 +22,7 @@ struct emu_pad {
 	int host[EMU_FUNCTIONS];
 	int chip;
 	bool pulled_up;
-	bool pulsing;
+	bool pwm_goes_low;
 	bool level;
 };
 
@@ -56,7 +56,7 @@ static void emu_pad_update(int pin, u64 now)
 	pad->level = level;
 	list_for_each_entry(listener, &emu_listeners, node)
 		listener->edge(listener, pin, level, now);
-	if (emu_panicking && !emu_pad_is_pulsing(pin))
+	if (emu_panicking && pad->function != EMU_PWM)
 		emu_pads_report("panic");
 }
 
@@ -87,6 +87,8 @@ void emu_pad_set_function(int pin, enum emu_function function, u64 now)
 {
 	emu_pads[pin].function = function;
 	emu_pad_update(pin, now);
+	if (emu_panicking)
+		emu_pads_report("panic");
 }
 
 /* A block of the host sets its level, which shows while it has the pad. */
@@ -106,24 +108,34 @@ void emu_pad_drive(int pin, int level, u64 now)
 	emu_pad_update(pin, now);
 }
 
-void emu_pad_set_pulsing(int pin, bool pulsing)
+void emu_pad_set_pwm(int pin, bool level, bool goes_low, u64 now)
 {
-	bool changes = emu_pads[pin].pulsing != pulsing;
+	bool changes = emu_pads[pin].pwm_goes_low != goes_low;
 
-	emu_pads[pin].pulsing = pulsing;
+	emu_pads[pin].pwm_goes_low = goes_low;
+	emu_pad_set(pin, EMU_PWM, level, now);
 	if (emu_panicking && changes)
 		emu_pads_report("panic");
 }
 
-bool emu_pad_is_pulsing(int pin)
+/* Whether a pin will ever be low, if the host does nothing more */
+bool emu_pad_goes_low(int pin)
 {
-	return pin != EMU_UNWIRED && emu_pads[pin].function == EMU_PWM && emu_pads[pin].pulsing;
+	if (pin != EMU_UNWIRED && emu_pads[pin].function == EMU_PWM)
+		return emu_pads[pin].pwm_goes_low;
+
+	return !emu_pad_level(pin);
 }
 
 /* Passes pulses on at once. Returns false, with nothing done, if they must come one by one. */
-bool emu_pad_skip(const struct emu_pulses *pulses)
+bool emu_pads_skip(struct emu_pulses *pulses)
 {
 	struct emu_listener *listener;
+	int pin;
+
+	for (pin = 0; pin < EMU_HEADER_PINS; pin++)
+		if (emu_pads[pin].function != EMU_PWM)
+			pulses->pins &= ~BIT_ULL(pin);
 
 	list_for_each_entry(listener, &emu_listeners, node)
 		if (listener->needs_edges && listener->needs_edges(listener, pulses))

@@ -2,6 +2,7 @@
 #ifndef _EMU_PADS_H
 #define _EMU_PADS_H
 
+#include <linux/bits.h>
 #include <linux/list.h>
 #include <linux/types.h>
 
@@ -23,14 +24,14 @@ enum emu_function {
 
 /**
  * struct emu_pulses - whole periods of a PWM, from one falling edge to a later one
- * @pin: where they are
+ * @pins: a mask of where they are
  * @start: the time of the first edge, which has been played
  * @count: their number
  * @period_ns: the length of each
  * @low_ns: the part of it in which the pin is low
  */
 struct emu_pulses {
-	int pin;
+	u64 pins;
 	u64 start;
 	u64 count;
 	u64 period_ns;
@@ -59,6 +60,11 @@ struct emu_listener {
 	struct list_head node;
 };
 
+static inline bool emu_pins_include(u64 pins, int pin)
+{
+	return pin >= 0 && pins & BIT_ULL(pin);
+}
+
 /* With the board's lock */
 bool emu_pad_level(int pin);
 bool emu_pad_sample(int pin, u64 now);
@@ -66,9 +72,9 @@ enum emu_function emu_pad_function(int pin);
 void emu_pad_set_function(int pin, enum emu_function function, u64 now);
 void emu_pad_set(int pin, enum emu_function function, bool level, u64 now);
 void emu_pad_drive(int pin, int level, u64 now);
-void emu_pad_set_pulsing(int pin, bool pulsing);
-bool emu_pad_is_pulsing(int pin);
-bool emu_pad_skip(const struct emu_pulses *pulses);
+void emu_pad_set_pwm(int pin, bool level, bool goes_low, u64 now);
+bool emu_pad_goes_low(int pin);
+bool emu_pads_skip(struct emu_pulses *pulses);
 void emu_pads_suspend(void);
 void emu_pads_report(const char *when);
 

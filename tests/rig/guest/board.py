@@ -4,7 +4,7 @@
 import os
 import time
 from pathlib import Path
-from typing import Iterable, Optional, Union
+from typing import Any, Iterable, Optional, Union
 
 from ..fdt import Node
 from ..overlay import Overlay
@@ -27,6 +27,9 @@ BOARDS = {
     "harsh": {"loaded": 0, "busy": 1, "spi_percent": 100},
     "idle-pi4": {"loaded": 1, "busy": 0, "spi_percent": 40},
 }
+# The pins that rows get, in this order, unless the chain has them
+ROW_PINS = [4, 13, 16, 24, 18, 19, 20, 21, 14, 15, 17, 27, 22, 23, 25, 9, 10, 11, 0, 1]
+PWM_PIN = 12
 EXPANDER_BASE = 32
 TIED_LOW, TIED_HIGH = -1, -2
 
@@ -162,6 +165,8 @@ class Chain(Device):
         self.pins = pins
         self.label = self["label"]
         self.outputs = (self.path / "frame").stat().st_size
+        self.rows = int(self["rows"]) if "rows" in self else 1
+        self.columns = self.outputs // self.rows
 
     def led(self, which: Union[int, str]) -> Files:
         return Files(LEDS / (f"{self.label}::out{which}" if isinstance(which, int) else which))
@@ -190,6 +195,11 @@ def add_led(parent: Node, reg: int, props: Optional[dict[str, object]] = None,
     return node
 
 
+def gpio_of(pin: int) -> tuple[str, int]:
+    """The label of a pin's controller, and its number there."""
+    return ("expander", pin - EXPANDER_BASE) if pin >= EXPANDER_BASE else ("gpio", pin)
+
+
 def chain_paths() -> list[Path]:
     drivers = ("/sys/bus/platform/drivers/leds-stp16-gpio", "/sys/bus/spi/drivers/leds-stp16-spi")
     return [Path(os.path.normpath(f"{driver}/{os.readlink(entry)}"))
@@ -202,6 +212,7 @@ class Board:
         self.part = Part("board")
         self.chains = [Part(f"chain{index}") for index in range(3)]
         self.dac = Part("dac")
+        self.pwm = Part("pwm")
 
     def apply(self, what: Union[str, Overlay]) -> None:
         write(EMULATOR / "apply", (overlay(what) if isinstance(what, str) else what).blob())
@@ -216,6 +227,7 @@ class Board:
         for chain in self.chains:
             chain.set("defaults", "open=", "short=", "power")
         self.dac.set("defaults", "fit=64")
+        self.pwm.set("defaults")
         self.part.set("inputs", "pull_up=", "clear", "forgive")
 
     def use(self, name: str) -> None:
@@ -225,15 +237,47 @@ class Board:
     def breaches(self) -> list[str]:
         return [text for name, text in self.part.read().lines if name == "breach"]
 
+    def pull_up(self, pin: int) -> None:
+        """Fits a resistor that holds a pin high while nothing drives it."""
+        self.part.set(pull_up=as_list([*self.part.read().all("pull_up"), pin]))
+
     def wire(self, wiring: str = "spi", chips: int = 1, width: int = 16, parameters: str = "",
-             index: int = 0, **knobs: object) -> Overlay:
-        """Plugs a chain in and returns its overlay, which is not yet applied."""
+             index: int = 0, pwm: bool = False, **knobs: object) -> Overlay:
+        """Plugs a chain in and returns its overlay, which is not yet applied.
+
+        The chips and their /OE follow the parameters chip, no_oe and oe_pwm.
+        """
         name, needed, pins = WIRINGS[wiring]
         chip = "stp16dpp05" if width == 16 else "stp08dp05"
-        if "no_oe" in parameters:
-            knobs["oe"] = TIED_LOW
-        self.chains[index].set("power", **(pins | {"chips": chips, "width": width} | knobs))
-        return overlay(f"{name},chip={chip},length={chips},{needed},{parameters}")
+        if pwm:
+            parameters = f"oe_pwm={PWM_PIN},{parameters}"
+        tree = overlay(f"{name},chip={chip},length={chips},{needed},{parameters}")
+
+        given = dict(word.partition("=")[::2] for word in parameters.split(","))
+        fitted = {**pins, "chip": given.get("chip", "by-width"), "chips": chips, "width": width}
+        if "oe_pwm" in given:
+            fitted["oe"] = given["oe_pwm"]
+            self.pull_up(int(given["oe_pwm"]))
+        elif "no_oe" in given:
+            fitted["oe"] = TIED_LOW
+        self.chains[index].set("power", **(fitted | knobs))
+        return tree
+
+    def wire_matrix(self, wiring: str, chips: int, rows: int, decoder: bool = False,
+                    parameters: str = "", *, width: int = 16, index: int = 0, pwm: bool = False,
+                    row_pins: Optional[list[int]] = None, row_low: bool = False,
+                    **knobs: object) -> Overlay:
+        """The same for a chain whose outputs are the columns of a matrix."""
+        if row_pins is None:
+            free = [pin for pin in ROW_PINS if pin not in WIRINGS[wiring][2].values()]
+            row_pins = free[:(rows - 1).bit_length() if decoder else rows]
+        tree = self.wire(wiring, chips, width, parameters, index, pwm, rows=rows,
+                         decoder=int(decoder), row_pins=as_list(row_pins), row_low=int(row_low),
+                         **knobs)
+        lines = [cell for pin in row_pins for cell in (*gpio_of(pin), int(row_low))]
+        tree.device().set({"row-address-gpios": lines, "st,rows": rows} if decoder
+                          else {"row-gpios": lines})
+        return tree
 
     def bind(self, what: Union[str, Overlay], index: int = 0) -> Chain:
         """Applies an overlay and returns the chain that it brings."""
@@ -246,8 +290,13 @@ class Board:
         return Chain(new[0], self.chains[index])
 
     def chain(self, wiring: str = "spi", chips: int = 1, width: int = 16, parameters: str = "",
-              **knobs: object) -> Chain:
-        return self.bind(self.wire(wiring, chips, width, parameters, 0, **knobs))
+              pwm: bool = False, **knobs: object) -> Chain:
+        return self.bind(self.wire(wiring, chips, width, parameters, 0, pwm, **knobs))
+
+    def matrix(self, wiring: str, chips: int, rows: int, decoder: bool = False,
+               parameters: str = "", index: int = 0, **more: Any) -> Chain:
+        return self.bind(self.wire_matrix(wiring, chips, rows, decoder, parameters, index=index,
+                                          **more), index)
 
     def vcom(self, what: Union[str, Overlay] = "stvm100") -> Optional[Files]:
         """Applies an overlay and returns the IIO device that it brings, if probe succeeds."""

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
-"""What people use on such a chain without our driver. Both wire LE to the chip select."""
+"""What people use on such a chain without our driver. All wire LE to the chip select."""
 
 from ..fdt import Node
 from ..overlay import Overlay
+from .board import PWM_PIN
 
 SPEED_HZ = 10_000_000
 
@@ -31,6 +32,24 @@ def shift_register_leds(outputs: int, bit_banged: bool, leds: range) -> Overlay:
     parent.children = [Node(f"led-{i}").set({"label": f"peer{i}", "gpios": [register, i, 0]})
                        for i in leds]
     return tree
+
+
+def add_pwm_led(tree: Overlay, pin: int = PWM_PIN, channel: int = 0,
+                period_ns: int = 50_000) -> Overlay:
+    """Mainline's leds-pwm on /OE, named peer-oe. It dims all outputs together."""
+    parent = tree.fragment("/").child("peer-pwm")
+    tree.fragment("pwm").set({"status": "okay"})
+    mux = tree.fragment("gpio").child("peer-oe").set({
+        "brcm,pins": pin, "brcm,function": 4 if pin < 18 else 2})
+    parent.set({"compatible": "pwm-leds", "pinctrl-names": "default", "pinctrl-0": [mux]})
+    parent.child("led").set({
+        "label": "peer-oe", "pwms": ["pwm", channel, period_ns, 1], "max-brightness": 255})
+    return tree
+
+
+def dimmed_shift_register_leds(outputs: int, bit_banged: bool, leds: range) -> Overlay:
+    """Both of these. The chips' /OE must be on PWM_PIN."""
+    return add_pwm_led(shift_register_leds(outputs, bit_banged, leds))
 
 
 def spidev(bit_banged: bool) -> Overlay:

@@ -4,6 +4,7 @@
 import fcntl
 import os
 import struct
+import time
 from pathlib import Path
 
 from .board import WIRINGS
@@ -51,6 +52,18 @@ class Pins:
         sdo = self.get(SDO)
         self.pulse(CLK)
         return sdo
+
+    def switch_mode(self, detect: bool) -> None:
+        """The five clocks that enter detection, or resume."""
+        for oe, le in ((1, 0), (0, 0), (1, 0), (1, detect), (1, 0)):
+            self.clock(1, oe, le)
+
+    def sense(self, seconds: float = 20e-6) -> None:
+        """Three clocks with /OE low, the last one after a wait. /OE is left low."""
+        self.clock(oe=0)
+        self.clock(oe=0)
+        time.sleep(seconds)
+        self.clock(oe=0)
 
     def load(self, outputs: int, lit: "set[int] | range") -> None:
         """Shifts a pattern in and latches it. /OE stays as it is."""
