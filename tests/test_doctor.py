@@ -117,7 +117,10 @@ def test_probe_deferred(board):
     ("stp16-spi,rext=100", "probe warning: st,rext-ohms 100 gives"),
     ("stp16-spi,global=0", "global_brightness, and remove 'global=0' at /boot/config.txt:2."),
     ("stvm100,min=90,max=80", "See 'min=90' and 'max=80' at /boot/config.txt:2."),
-    ("stvm100,avdd=10000000,r1=200000,r2=200000", "add 'rset'")])
+    ("stvm100,avdd=10000000,r1=200000,r2=200000", "add 'rset'"),
+    ("stvm100,avdd=25000000,vcom0=0,vcom127=900000", "See 'avdd=25000000' at"),
+    ("stp16-spi,rows=4,row1=25", "pin taken: 'row1=25' is LE's pin."),
+    ("stp16-spi,cpu=100", "See 'cpu=100' at")])
 def test_the_drivers_words_become_the_parameters(boot, line, said):
     boot(line)
     found = diagnosis(dacs if line.startswith("stvm100") else chains)
@@ -129,6 +132,12 @@ def test_a_pin_of_another_device(board):
     board.apply("stp16-gpio,le=26")
     assert diagnosis(chains) == ("pin taken: GPIO 26, for LE, is a pin of /i2c-1/dac@4f. Choose "
                                  "another with 'le'.")
+
+
+def test_two_chains_may_share_the_clock_of_their_bus(board):
+    board.apply("stp16-spi,detect")
+    board.apply("stp16-spi,detect,cs=1,le=24,oe=4")
+    assert [finding.cause for finding in chains.findings()] == ["ok", "ok"]
 
 
 def test_a_second_device_on_three_wires(board):

@@ -12,14 +12,7 @@ from stledvcom import command
 from stledvcom.ledchain import cli, overlay
 from stledvcom.setup.overlays import USERS_OVERLAYS
 
-TABLE = """\
-output,name,color,trigger,default
-0,power,green,,on
-1,lan,amber,netdev,
-2,fan-relay,gpio,,
-4-6,status,red green blue,,
-16-75,pixel,green red blue,,
-"""
+TABLE = (TOP / "dts-overlays/panel.csv").read_text()
 
 
 @pytest.fixture
@@ -56,8 +49,6 @@ def test_the_table_of_the_manual(make):
                       **{f"pixel{n}": [(16 + 3 * n, 2), (17 + 3 * n, 1), (18 + 3 * n, 3)]
                          for n in range(20)}}
     assert chain().props["gpio-line-names"].strings() == ["", "", "fan-relay"]
-    assert all(f"   {line}\n" in (TOP / "Documentation/led-table.rst").read_text()
-               for line in TABLE.splitlines())
 
 
 @pytest.mark.parametrize("text", [

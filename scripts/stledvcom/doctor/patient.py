@@ -29,11 +29,11 @@ class System:
         self.devices = devicetree.devices()
         self.phandles = devicetree.phandles()
 
-    def typed(self, node: Path, prop: str, values: Optional[list[int]] = None) -> list[Parameter]:
-        """The words of config.txt that gave a property its value, or those values."""
+    def typed(self, prop: str, values: list[int]) -> list[Parameter]:
+        """The words of config.txt that gave a property one of those values."""
         if not self.review:
             return []
-        return self.review.typed(self.family.parameters.get(prop, ()), values or cells(node / prop))
+        return self.review.typed(self.family.parameters.get(prop, ()), values)
 
     def why_no_node(self) -> Finding:
         if self.review:
@@ -60,9 +60,10 @@ class Patient:
 
     def in_parameters(self, cause: str, message: str) -> Finding:
         """The driver's message, with the parameters behind the properties that it names."""
+        numbers = list(map(int, re.findall(r" (\d+)", message)))
         typed = [parameter for prop in dict.fromkeys(re.findall(r"[\w,-]*\w", message))
                  if self.node and prop in self.system.family.parameters
-                 for parameter in self.system.typed(self.node, prop)]
+                 for parameter in self.system.typed(prop, numbers + cells(self.node / prop))]
         if not typed:
             return Finding(cause, message)
         words = " and ".join(f"'{parameter.word}'" for parameter in typed)
@@ -86,18 +87,16 @@ class Patient:
                   if node != self.node and (device / "driver").exists()
                   for claim in pins.claims(node, phandles)]
         for index, claim in enumerate(ours):
-            # On SPI, clk-gpios is meant to be the bus's own clock pin.
-            for other in ours[index + 1:] + [each for each in others if (claim.prop, each.node) !=
-                                             ("clk-gpios", self.node.parent)]:
-                if (claim.controller, claim.pin) == (other.controller, other.pin):
+            for other in ours[index + 1:] + others:
+                if pins.clash(claim, other):
                     yield self._clash(claim, other)
                     break
 
     def _clash(self, claim: pins.Claim, other: pins.Claim) -> Finding:
         family = self.system.family
-        typed = self.system.typed(claim.node, claim.prop, [claim.pin])
+        typed = self.system.typed(claim.prop, [claim.pin])
         if not typed and other.node == claim.node and \
-                (typed := self.system.typed(other.node, other.prop, [other.pin])):
+                (typed := self.system.typed(other.prop, [other.pin])):
             claim, other = other, claim
 
         if other.node == claim.node:

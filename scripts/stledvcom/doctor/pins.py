@@ -49,3 +49,11 @@ def claims(node: Path, phandles: dict[int, Path]) -> list[Claim]:
              if child.is_dir() and not (child / "compatible").exists() and is_enabled(child)]
     return [*muxed(node, phandles),
             *(claim for part in (node, *parts) for claim in gpios(part, phandles))]
+
+
+def clash(ours: Claim, other: Claim) -> bool:
+    # On SPI, clk-gpios is meant to be the clock pin of the bus, and so of every chain on it.
+    if ours.prop == "clk-gpios" and (ours.node / "reg").exists() and other.node != ours.node and \
+            other.node.is_relative_to(ours.node.parent):
+        return False
+    return (ours.controller, ours.pin) == (other.controller, other.pin)

@@ -108,7 +108,7 @@ def check_bound(patient: Patient) -> Iterator[Finding]:
     yield from patient.warnings()
 
     if sysfs.read_optional(device / "global_brightness") == "0":
-        typed = patient.node and patient.system.typed(patient.node, "st,global-brightness", [0])
+        typed = patient.system.typed("st,global-brightness", [0])
         yield Finding("dark", "global_brightness is 0, so nothing lights. Write 255 to "
                       f"{device / 'global_brightness'}"
                       + (f", and remove '{typed[0].word}' at {typed[0].line.place}." if typed
