@@ -165,6 +165,7 @@ def test_a_wrong_length(board, boot):
     (PI3, "on", "oe=12", "ok"), (ZERO, "on", "oe_pwm=18", "ok"),
     (PI5, "on", "oe_pwm=13", "ok"), (PI5, "on", "oe_pwm=18", "wrong PWM channel")])
 def test_the_pwm(board, boot, revision, audio, words, said):
+    board.pwm.set(pi=5 if revision == PI5 else 4)
     model = Overlay()
     model.fragment("/").child("system").set({"linux,revision": revision})
     board.apply(model)

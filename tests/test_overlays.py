@@ -127,9 +127,12 @@ def test_a_chain_on_spi1_beside_one_on_spi0(board, words, le):
         assert second["faults"] == "7"
 
 
-@pytest.mark.parametrize("wiring, pin", [("spi", 12), ("spi", 19), ("gpio", 13), ("gpio", 18)])
-def test_a_pwm_on_each_pin(board, wiring, pin):
-    chain = board.chain(wiring, parameters=f"oe_pwm={pin},global=64")
+@pytest.mark.parametrize("wiring, pi, words", [
+    ("spi", 4, "oe_pwm=12"), ("spi", 4, "oe_pwm=19"), ("gpio", 4, "oe_pwm=18"),
+    ("gpio", 5, "oe_pwm=13"), ("spi", 5, "pwm_channel=2,oe_pwm=18")])
+def test_a_pwm_on_each_pin(board, wiring, pi, words):
+    board.pwm.set(pi=pi)
+    chain = board.chain(wiring, parameters=f"{words},global=64")
     chain.show([255], settle=0.5)
     assert chain.pins.measure(0.1).duty()[0] == pytest.approx(64 / 255, rel=0.01)
     assert board.cpu_share(0.1) < 0.002
