@@ -3,15 +3,14 @@
 
 import argparse
 import contextlib
-import io
 import struct
 import sys
 import time
 from typing import Callable, Iterator, Optional
 
-from .. import Failure, command, doctor, selftest, sysfs
+from .. import Failure, command, selftest, sysfs
 from ..selftest import Selftest, Skip
-from . import timing, values
+from . import doctor, timing, values
 from .borrow import borrowed
 from .chain import FULL, Chain, find
 from .health import examine
@@ -213,18 +212,17 @@ class Checklist:
         return self.seen(f"Detections have borrowed the bus's clock. Does {others[0]} still work?")
 
 
-def ask_doctor(args: argparse.Namespace) -> str:
-    with contextlib.redirect_stdout(io.StringIO()) as said:
-        status = doctor.for_chains(argparse.Namespace(**{**vars(args), "json": False}))
-    findings = " | ".join(said.getvalue().splitlines())
-    if status:
-        raise Failure(findings)
-    return findings
+def ask_doctor() -> str:
+    findings = doctor.findings()
+    said = " | ".join(map(str, findings))
+    if any(finding.cause != "ok" for finding in findings):
+        raise Failure(said)
+    return said
 
 
 def run(args: argparse.Namespace) -> int:
     with Selftest("ledchain", args) as test:
-        test.step("ledchain doctor finds nothing wrong", lambda: ask_doctor(args))
+        test.step("ledchain doctor finds nothing wrong", ask_doctor)
         for chain in find(args.device):
             test.facts[f"{chain.label} wiring"] = wiring(chain)
             with borrowed(chain):

@@ -33,7 +33,7 @@ def on_digits(chain: Chain, text: str, args: argparse.Namespace) -> None:
 
 
 def on_matrix(chain: Chain, text: str, args: argparse.Namespace) -> None:
-    strip = font.render(text, chain.rows, args.level)
+    strip = font.render(text.strip(), chain.rows, args.level)
     if args.still:
         play.show(chain, [font.centred(strip, chain.columns)], args)
         return
