@@ -76,9 +76,13 @@ def test_starting_values(board, name, wiring):
 
 
 def test_speed(board):
-    board.wire("spi", 16)
-    chain = board.bind("stp16-spi,length=16,speed=0x40000")
-    assert write_to_light_ns(board, chain, 0, 255) == pytest.approx(1e9 * 256 / 0x40000, rel=0.1)
+    def delay_ns(speed):
+        board.unload()
+        return write_to_light_ns(board, board.chain("spi", 16, parameters=f"speed={speed}"), 0, 255)
+
+    # The difference leaves out the wake-ups, which are the same at any speed.
+    assert delay_ns("0x20000") - delay_ns(1000000) == \
+        pytest.approx(256 * (1e9 / 0x20000 - 1000), rel=0.05)
 
 
 @pytest.mark.parametrize("wiring, words, pins", [
