@@ -17,6 +17,7 @@
 #include "dac.h"
 #include "dac-pins.h"
 #include "pads.h"
+#include "trace.h"
 
 static int emu_panic(struct notifier_block *nb, unsigned long event, void *message)
 {
@@ -30,6 +31,7 @@ static struct notifier_block emu_panic_nb = { .notifier_call = emu_panic, .prior
 
 static struct platform_driver * const emu_drivers[] = {
 	&emu_gpio_driver, &emu_expander_driver, &emu_spi_driver, &emu_i2c_driver, &emu_pwm_driver,
+	&emu_photodiode_driver,
 };
 
 static int __init emu_assemble(void)
@@ -54,6 +56,11 @@ static int __init emu_assemble(void)
 
 	emu_dac_init();
 	emu_dac_pins_init();
+	emu_photodiode_init();
+
+	ret = emu_trace_init();
+	if (ret)
+		return ret;
 
 	return platform_register_drivers(emu_drivers, ARRAY_SIZE(emu_drivers));
 }

@@ -14,11 +14,13 @@ void emu_gpio_init(void);
 void emu_spi_init(void);
 void emu_i2c_init(void);
 void emu_pwm_init(void);
+void emu_photodiode_init(void);
 
 extern struct platform_driver emu_gpio_driver;
 extern struct platform_driver emu_expander_driver;
 extern struct platform_driver emu_spi_driver;
 extern struct platform_driver emu_i2c_driver;
 extern struct platform_driver emu_pwm_driver;
+extern struct platform_driver emu_photodiode_driver;
 
 #endif

@@ -231,10 +231,16 @@ static void emu_dac_show(void *state, struct seq_file *m)
 	seq_printf(m, "writable %d\navdd_on %d\n", emu_high(d->wp), emu_high(d->avdd));
 }
 
+/* The depth of the panel's flicker, in millionths of its light */
+s64 emu_dac_flicker(void)
+{
+	return emu_dac.floor + (s64)emu_dac.slope * abs(emu_dac.code - emu_dac.best);
+}
+
 static void emu_flicker_show(void *state, struct seq_file *m)
 {
 	struct emu_dac *d = state;
-	s64 flicker = d->floor + (s64)d->slope * abs(d->code - d->best);
+	s64 flicker = emu_dac_flicker();
 
 	flicker += emu_noise(div_s64(flicker * d->noise_permille, 1000) + d->noise_floor);
 	seq_printf(m, "%lld\n", flicker);

@@ -8,6 +8,7 @@
 bool emu_dac_address(u8 byte, u64 now);
 bool emu_dac_write(u8 byte, u64 now);
 u8 emu_dac_read(void);
+s64 emu_dac_flicker(void);
 
 void emu_dac_init(void);
 

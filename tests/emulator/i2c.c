@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The board's I2C adapters: 100 kHz, and like a Raspberry Pi 5's, unable to send an empty write. */
 
-#include <linux/delay.h>
 #include <linux/i2c.h>
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
@@ -13,35 +12,96 @@
 #include "control.h"
 #include "dac.h"
 #include "dac-pins.h"
+#include "pads.h"
+#include "trace.h"
 
-#define EMU_BYTE_US	90
+#define EMU_BIT_NS	10000
 
 static struct emu_i2c {
 	int smbus_only;
 } emu_i2c;
 
-static int emu_i2c_message(struct i2c_adapter *adap, struct i2c_msg *msg)
-{
-	enum emu_outcome outcome;
-	int i, ret = 0;
+/**
+ * struct emu_drawing - a message on its way into the trace
+ * @sda: its data pin, or EMU_UNWIRED
+ * @scl: its clock pin, likewise
+ * @when: the start of its next bit
+ *
+ * An adapter hands whole bytes to the chip, so its pins are drawn afterwards.
+ */
+struct emu_drawing {
+	int sda;
+	int scl;
+	u64 when;
+};
 
-	usleep_range((1 + msg->len) * EMU_BYTE_US, (1 + msg->len) * EMU_BYTE_US);
+/* SDA goes to @first while SCL is low, and to @then while it is high. */
+static void emu_draw_bit(struct emu_drawing *d, bool first, bool then, bool stops)
+{
+	emu_trace_add(d->sda, first, d->when);
+	emu_trace_add(d->scl, 1, d->when + EMU_BIT_NS / 4);
+	if (then != first)
+		emu_trace_add(d->sda, then, d->when + EMU_BIT_NS / 2);
+	if (!stops)
+		emu_trace_add(d->scl, 0, d->when + EMU_BIT_NS * 3 / 4);
+	d->when += EMU_BIT_NS;
+}
+
+static void emu_draw_byte(struct emu_drawing *d, u8 byte, bool acked)
+{
+	int i;
+
+	for (i = 7; i >= 0; i--)
+		emu_draw_bit(d, byte & BIT(i), byte & BIT(i), false);
+	emu_draw_bit(d, !acked, !acked, false);
+}
+
+/* Carries out a message that began at @start, and returns whether the chip acknowledged it all. */
+static bool emu_i2c_talk(int bus, struct i2c_msg *msg, bool last, u64 start)
+{
+	struct emu_drawing d = { EMU_UNWIRED, EMU_UNWIRED, start };
+	u8 address = i2c_8bit_addr_from_msg(msg);
+	bool acked;
+	int i;
+
+	/* Buses 0 and 1 are on the header's first four pins. */
+	if (bus <= 1)
+		d = (struct emu_drawing){ 2 * bus, 2 * bus + 1, start };
+
+	emu_draw_bit(&d, 1, 0, false);
+	acked = emu_dac_is_on_bus(bus) && emu_dac_address(address, emu_now());
+	emu_draw_byte(&d, address, acked);
+
+	for (i = 0; i < msg->len && acked; i++) {
+		if (msg->flags & I2C_M_RD) {
+			msg->buf[i] = emu_dac_read();
+			emu_draw_byte(&d, msg->buf[i], i < msg->len - 1);
+		} else {
+			acked = emu_dac_write(msg->buf[i], emu_now());
+			emu_draw_byte(&d, msg->buf[i], acked);
+		}
+	}
+
+	if (last || !acked)
+		emu_draw_bit(&d, 0, 1, true);
+
+	return acked;
+}
+
+static int emu_i2c_message(struct i2c_adapter *adap, struct i2c_msg *msg, bool last)
+{
+	u64 start = emu_clock();
+	enum emu_outcome outcome;
+	int ret = 0;
+
+	/* Nine bits for the address and for each byte, a start and a stop */
+	emu_sleep_until(start + (9 * (1 + msg->len) + 2) * (u64)EMU_BIT_NS);
 
 	guard(emu)();
 
 	outcome = emu_try(EMU_BUS_I2C);
-	if (outcome != EMU_FAILS_EARLY) {
-		if (!emu_dac_is_on_bus(adap->nr) ||
-		    !emu_dac_address(i2c_8bit_addr_from_msg(msg), emu_now()))
-			ret = -EREMOTEIO;
-
-		for (i = 0; i < msg->len && !ret; i++) {
-			if (msg->flags & I2C_M_RD)
-				msg->buf[i] = emu_dac_read();
-			else if (!emu_dac_write(msg->buf[i], emu_now()))
-				ret = -EREMOTEIO;
-		}
-	}
+	if (outcome != EMU_FAILS_EARLY && !emu_i2c_talk(adap->nr, msg, last, start))
+		ret = -EREMOTEIO;
 
 	/* A glitch may look like a missing acknowledge. */
 	if (outcome != EMU_WORKS)
@@ -58,7 +118,7 @@ static int emu_i2c_xfer(struct i2c_adapter *adap, struct i2c_msg *msgs, int num)
 		return -EOPNOTSUPP;
 
 	for (i = 0; i < num; i++) {
-		ret = emu_i2c_message(adap, &msgs[i]);
+		ret = emu_i2c_message(adap, &msgs[i], i == num - 1);
 		if (ret)
 			return ret;
 	}
@@ -78,7 +138,7 @@ static int emu_i2c_smbus_xfer(struct i2c_adapter *adap, u16 addr, unsigned short
 
 	msg.buf = reading ? &data->byte : &command;
 
-	return emu_i2c_message(adap, &msg);
+	return emu_i2c_message(adap, &msg, true);
 }
 
 static u32 emu_i2c_functionality(struct i2c_adapter *adap)

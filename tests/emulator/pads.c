@@ -37,6 +37,13 @@ static bool emu_pull(int pin)
 	       pin >= EMU_EXPANDER_BASE + EMU_EXPANDER_PINS / 2;
 }
 
+bool emu_pad_follows_chip(int pin)
+{
+	const struct emu_pad *pad = &emu_pads[pin];
+
+	return pad->host[pad->function] == EMU_UNWIRED && pad->chip != EMU_UNWIRED;
+}
+
 static void emu_pad_update(int pin, u64 now)
 {
 	struct emu_pad *pad = &emu_pads[pin];

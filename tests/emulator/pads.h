@@ -73,6 +73,7 @@ void emu_pad_set_function(int pin, enum emu_function function, u64 now);
 void emu_pad_set(int pin, enum emu_function function, bool level, u64 now);
 void emu_pad_drive(int pin, int level, u64 now);
 void emu_pad_set_pwm(int pin, bool level, bool goes_low, u64 now);
+bool emu_pad_follows_chip(int pin);
 bool emu_pad_goes_low(int pin);
 bool emu_pads_skip(struct emu_pulses *pulses);
 void emu_pads_suspend(void);

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """The emulated board and the drivers' files, seen from inside the test machine."""
 
+import ctypes
 import os
 import time
 from pathlib import Path
@@ -32,6 +33,7 @@ ROW_PINS = [4, 13, 16, 24, 18, 19, 20, 21, 14, 15, 17, 27, 22, 23, 25, 9, 10, 11
 PWM_PIN = 12
 EXPANDER_BASE = 32
 TIED_LOW, TIED_HIGH = -1, -2
+SYSLOG_ACTION_CLEAR = 5
 
 
 def write(path: Path, value: object, offset: int = 0) -> None:
@@ -213,6 +215,8 @@ class Board:
         self.chains = [Part(f"chain{index}") for index in range(3)]
         self.dac = Part("dac")
         self.pwm = Part("pwm")
+        self.photodiode = Part("photodiode")
+        self.trace = Part("trace")
 
     def apply(self, what: Union[str, Overlay]) -> None:
         write(EMULATOR / "apply", (overlay(what) if isinstance(what, str) else what).blob())
@@ -227,8 +231,11 @@ class Board:
         for chain in self.chains:
             chain.set("defaults", "open=", "short=", "power")
         self.dac.set("defaults", "fit=64")
-        self.pwm.set("defaults")
+        for part in (self.pwm, self.photodiode, self.trace):
+            part.set("defaults")
         self.part.set("inputs", "pull_up=", "clear", "forgive")
+        # As "dmesg -C" does, so that the doctors see no warning from before
+        ctypes.CDLL(None).klogctl(SYSLOG_ACTION_CLEAR, None, 0)
 
     def use(self, name: str) -> None:
         """Becomes one of BOARDS."""
@@ -304,6 +311,14 @@ class Board:
         self.apply(what)
         time.sleep(0.02)
         return next(map(Files, set(IIO.iterdir()) - before), None)
+
+    def fit_photodiode(self, **knobs: object) -> Files:
+        """Puts a light sensor in front of the panel, and returns its IIO device."""
+        self.photodiode.set(**knobs)
+        tree = Overlay()
+        tree.fragment("photodiode").set({"status": "okay"})
+        self.apply(tree)
+        return next(Files(path) for path in IIO.iterdir() if read(path / "name") == "photodiode")
 
     def cpu_share(self, seconds: float) -> float:
         before = self.part.read()
