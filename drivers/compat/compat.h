@@ -9,10 +9,13 @@
 
 #include <linux/bitmap.h>
 #include <linux/cleanup.h>
+#include <linux/device.h>
 #include <linux/gpio/consumer.h>
 #include <linux/leds.h>
+#include <linux/minmax.h>
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
+#include <linux/mutex.h>
 #include <linux/property.h>
 #include <linux/sysfs.h>
 
@@ -52,11 +55,45 @@
 #define pwm_apply_might_sleep	pwm_apply_state
 #endif
 
+/* These came after 6.6, and reached the stable kernels one by one. */
+#ifdef COMPAT_NO_DEVM_MUTEX_INIT
+static inline void compat_mutex_destroy(void *lock)
+{
+	mutex_destroy(lock);
+}
+
+/* A macro, so that lockdep tells the callers' locks apart */
+#define devm_mutex_init(dev, lock) \
+	({ mutex_init(lock); devm_add_action_or_reset(dev, compat_mutex_destroy, lock); })
+#endif
+
+#ifdef COMPAT_NO_FREE_FWNODE
+DEFINE_FREE(fwnode_handle, struct fwnode_handle *, fwnode_handle_put(_T))
+#endif
+
+#ifndef device_for_each_child_node_scoped
+#define device_for_each_child_node_scoped(dev, child)		\
+	for (struct fwnode_handle *child __free(fwnode_handle) =	\
+		device_get_next_child_node(dev, NULL);			\
+	     child; child = device_get_next_child_node(dev, child))
+#endif
+
 #ifndef fwnode_for_each_available_child_node_scoped
 #define fwnode_for_each_available_child_node_scoped(fwnode, child)		\
 	for (struct fwnode_handle *child __free(fwnode_handle) =		\
 		fwnode_get_next_available_child_node(fwnode, NULL);		\
 	     child; child = fwnode_get_next_available_child_node(fwnode, child))
+#endif
+
+/* Before 6.6 */
+#ifndef in_range
+#define in_range(value, start, length)	((u64)(value) - (u64)(start) < (u64)(length))
+#endif
+
+/* Before 6.2 */
+#ifdef COMPAT_NO_SPI_MATCH_DATA
+#define spi_get_device_match_data(spi) \
+	(device_get_match_data(&(spi)->dev) ?: (const void *)spi_get_device_id(spi)->driver_data)
 #endif
 
 #ifdef COMPAT_NO_FREE_BITMAP

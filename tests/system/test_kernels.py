@@ -1,34 +1,71 @@
 # SPDX-License-Identifier: GPL-2.0
-"""make test-kernels: one source, and no warning from W=1 on any kernel or architecture."""
+"""
+make test-kernels: one source, and no warning from W=1 on any kernel or architecture.
 
+With KSRC, the tests of the newest kernel take that tree, whatever its age.
+"""
+
+import dataclasses
 import re
+from pathlib import Path
 
 import pytest
 
 from rig.host import cross, package
 from rig.host.programs import JOBS, run
 
-MODULES = ["leds-stp16-core.ko", "leds-stp16-gpio.ko", "leds-stp16-spi.ko", "stvm100.ko"]
+MODULES = ["leds-stp16-core", "leds-stp16-gpio", "leds-stp16-spi", "stvm100"]
+
+# What Linux 6.6.6 lacks and Debian's 6.1 has gained since, and what hides each in a header
+BACKPORTS = {"devm_mutex_init": "hidden_mutex_init",
+             "device_for_each_child_node_scoped": "hidden_loop",
+             "DEFINE_FREE(fwnode_handle, struct fwnode_handle *, fwnode_handle_put(_T))": "",
+             "linux/array_size.h": "linux/hidden_size.h"}
+
+
+def check_build(folder, headers, link):
+    """Returns the symbols that the modules need from the kernel."""
+    package.copy_sources(folder)
+    goals = ["modules"] if link else ["drivers/leds/stp16/", "drivers/iio/dac/"]
+    assert run("make", "-s", JOBS, "W=1", "-C", headers.folder, f"M={folder}",
+               *headers.make_words(), *goals) == ""
+
+    modules = [next(folder.rglob(name + (".ko" if link else ".o"))) for name in MODULES]
+    nm = cross.ARCHITECTURES[headers.arch][1] + "nm"
+    needed, given = (set(run(nm, "--format=just-symbols", which, *modules).split())
+                     for which in ("--undefined-only", "--defined-only"))
+    return needed - given - {"__this_module"}
 
 
 @pytest.mark.parametrize("arch", cross.ARCHITECTURES)
-@pytest.mark.parametrize("series", ["6.1", "6.12", "newest"])
-def test_builds_without_a_warning(tmp_path, series, arch):
-    # The newest package's modpost needs a newer libc, and none reads armhf's tables on amd64.
-    from_source = series == "newest" or arch == "armhf"
-    headers = (cross.prepared if from_source else cross.packaged)(series, arch)
-    source = tmp_path / "source"
-    package.copy_sources(source)
-    said = run("make", "-s", JOBS, "W=1", f"KDIR={headers.folder}", *headers.make_words(),
-               cwd=source, env={"KBUILD_MODPOST_WARN": "1"} if from_source else None)
+@pytest.mark.parametrize("series", ["6.1", "6.12"])
+def test_debians_kernels(tmp_path, series, arch):
+    headers = cross.packaged(series, arch)
+    # amd64's modpost cannot read armhf's device tables, so its check of symbols is made here.
+    needed = check_build(tmp_path / "source", headers, link=arch != "armhf")
+    exported = re.findall(r"^\w+\t(\S+)", (headers.folder / "Module.symvers").read_text(), re.M)
+    assert needed and needed - set(exported) == set()
 
-    # A tree that was only prepared has no list of symbols for the linker to check against.
-    if from_source:
-        said = re.sub(r"WARNING: \S*Module.symvers is missing.*\n( {9}.*\n)*"
-                      r"|WARNING: modpost: .*(undefined|unresolved).*\n", "", said)
-    assert said == ""
 
-    modules = sorted(source.rglob("*.ko"), key=lambda module: module.name)
-    assert [module.name for module in modules] == MODULES
-    needed = run(cross.ARCHITECTURES[arch][1] + "nm", "--undefined-only", *modules)
-    assert "ldivmod" not in needed
+@pytest.mark.parametrize("arch", cross.ARCHITECTURES)
+def test_the_newest_kernel(tmp_path, arch):
+    """Its packaged tools need a newer libc, and a tree that is only prepared lists no symbols."""
+    needed = check_build(tmp_path / "source", cross.prepared("newest", arch), link=False)
+    assert needed and not any("ldivmod" in name for name in needed)
+
+
+def test_a_stable_kernel_before_its_backports(tmp_path):
+    """Debian keeps no early 6.6, so a copy of its 6.1 has what that lacks hidden."""
+    late = cross.packaged("6.1", "arm64")
+    root = late.folder.parents[2]
+    run("cp", "-a", root, tmp_path / "early")
+    early = dataclasses.replace(late, folder=tmp_path / "early" / late.folder.relative_to(root))
+    makefile = early.folder / "Makefile"
+    makefile.write_text(makefile.read_text().replace(str(root), str(tmp_path / "early")))
+
+    linux, = early.folder.parent.glob("*-common/include/linux")
+    (linux / "array_size.h").rename(linux / "hidden_size.h")
+    for backport, hidden in BACKPORTS.items():
+        for header in map(Path, run("grep", "-rlF", backport, linux.parent).splitlines()):
+            header.write_text(header.read_text().replace(backport, hidden))
+    check_build(tmp_path / "source", early, link=True)

@@ -40,11 +40,12 @@ class Pi:
         """Debugging information always goes, as it only costs time."""
         names = "|".join((*options, r"DEBUG_INFO\w*"))
         for file, text in self.configs.items():
-            file.write_text(re.sub(rf".*\bCONFIG_({names})(_MODULE)?[= ].*\n", "", text))
+            self.write({file: re.sub(rf".*\bCONFIG_({names})(_MODULE)?[= ].*\n", "", text)})
 
     def write(self, files):
         for name, text in files.items():
             (self.root / name).parent.mkdir(parents=True, exist_ok=True)
+            (self.root / name).unlink(missing_ok=True)
             (self.root / name).write_text(text)
 
     def run(self, script):
@@ -88,13 +89,12 @@ def deb(tmp_path_factory):
 
 
 @pytest.fixture
-def pi(tmp_path):
+def pi():
     if os.geteuid():
         pytest.skip("a chroot needs root")
     base = chroot.system("dkms", debian.STABLE, ["dkms", "python3", "git", "linux-headers-amd64"])
-    run("cp", "-a", base, tmp_path / "root")
-    yield Pi(tmp_path / "root")
-    shutil.rmtree(tmp_path / "root")
+    with chroot.copy_of(base) as root:
+        yield Pi(root)
 
 
 def check_tools(pi, prefix):
@@ -170,8 +170,7 @@ def test_make_install(pi):
 
     pi.take_from_kernel("LEDS_CLASS_MULTICOLOR", "PWM", "SPI_MASTER", "IIO")
     symbols = pi.headers / "Module.symvers"
-    symbols.write_text(re.sub(r".*(multicolor|/pwm/|\t\w*pwm_|\t\w*spi_|/iio/).*\n", "",
-                              symbols.read_text()))
+    pi.write({symbols: re.sub(r".*(multicolor|pwm_|spi_|/iio/).*\n", "", symbols.read_text())})
     said = pi.run("make -C /root/first install FROM=file:///root/src")
     assert "Passed over 5.10.103-v8+" in said
     assert re.findall("no (.*): the kernel lacks", said) == \

@@ -9,69 +9,110 @@ import sys
 import pytest
 
 from rig import TOP
-from rig.host import chroot, cross, kernel
+from rig.host import cross, dtschema, kernel, package
 from rig.host.programs import JOBS, locked, run
 from rig.overlay import Overlay
 
 SCHEMAS = "st,stp16dpp05.yaml:st,stvm100.yaml"
-OPTIONS = ("LEDS_STP16_GPIO", "LEDS_STP16_SPI", "STVM100")
+OPTIONS = ("LEDS_STP16_GPIO", "LEDS_STP16_SPI", "STVM100", "LEDS_STP16_KUNIT_TEST",
+           "STVM100_KUNIT_TEST")
+MODULES = ["leds-stp16-core", "leds-stp16-gpio", "leds-stp16-spi", "leds-stp16-test", "stvm100",
+           "stvm100-test"]
 
 
 @pytest.fixture(scope="module")
-def work():
+def untouched():
+    """Its tree is made of hard links, so files are replaced and never written to."""
     with locked("upstream") as folder:
-        for old in folder.iterdir():
-            shutil.rmtree(old)
+        run("rm", "-rf", *folder.iterdir())
         run("cp", "-al", f"{kernel.source('newest')}/.", folder / "linux")
-        for _ in range(2):
-            run(TOP / "scripts/export-to-kernel", folder / "linux")
         yield folder
+
+
+@pytest.fixture(scope="module")
+def work(untouched):
+    for _ in range(2):
+        run(TOP / "scripts/export-to-kernel", untouched / "linux")
+    return untouched
+
+
+def configure(work, **options):
+    """Returns a function that runs make. Kconfig takes only options that a menu shows."""
+    def make(*words):
+        return run("make", "-s", JOBS, f"O={work}/arm64", "ARCH=arm64",
+                   "CROSS_COMPILE=aarch64-linux-gnu-", *words, cwd=work / "linux",
+                   env={"KBUILD_MODPOST_WARN": "1"})
+
+    options = {**dict.fromkeys(cross.NEEDED, "y"), **dict.fromkeys((*OPTIONS, "KUNIT"), "m"),
+               **options}
+    (work / "wanted").write_text("".join(f"CONFIG_{name}={options[name]}\n" for name in options))
+    make(f"KCONFIG_ALLCONFIG={work}/wanted", "allnoconfig")
+    return make
+
+
+def modules_of(work):
+    names = re.findall(r"([^/]*)\.k?o$", (work / "arm64/modules.order").read_text(), re.M)
+    return sorted(name for name in names if "stp16" in name or "stvm100" in name)
+
+
+def test_as_a_folder_of_the_tree(untouched):
+    """This comes before the export, which has the same options. The two lines are the manual's."""
+    work, ours = untouched, "drivers/misc/st-led-vcom"
+    package.copy_sources(work / "linux" / ours)
+    manual = (TOP / "Documentation/installing.rst").read_text()
+    lines = dict(re.findall(r"^ +(drivers/misc/\w+): +(.*)", manual, re.M))
+    assert len(lines) == 2
+    try:
+        for name, line in lines.items():
+            run("sed", "-i", f"$a {line}", work / "linux" / name)
+        make = configure(work, STVM100="y", LEDS_STP16_SPI="n")
+        assert "# ST LED sink chains and VCOM" in (work / "arm64/.config").read_text()
+        make("modules")
+        assert modules_of(work) == sorted(set(MODULES) - {"stvm100", "leds-stp16-spi"})
+        make("drivers/misc/")
+        assert "stvm100_probe" in run("aarch64-linux-gnu-nm", "drivers/misc/built-in.a",
+                                      cwd=work / "arm64")
+    finally:
+        run("sed", "-i", "/st-led-vcom/d", *lines, cwd=work / "linux")
+        shutil.rmtree(work / "linux" / ours)
 
 
 def test_exporting_twice_adds_each_line_once(work):
     for name, word in (("drivers/leds/Kconfig", "stp16"), ("drivers/leds/Makefile", "stp16/"),
-                       ("drivers/iio/dac/Kconfig", "config STVM100"), ("MAINTAINERS", "ST STP16"),
-                       ("drivers/iio/dac/Makefile", "stvm100.o")):
+                       ("drivers/iio/dac/Kconfig", "config STVM100\n"),
+                       ("drivers/iio/dac/Kconfig", "config STVM100_KUNIT_TEST\n"),
+                       ("drivers/iio/dac/Makefile", " stvm100.o"), ("MAINTAINERS", "ST STP16")):
         assert (work / "linux" / name).read_text().count(word) == 1
         assert word not in (kernel.source("newest") / name).read_text()
 
 
+def test_exporting_takes_no_line_away(work):
+    for name in ("drivers/iio/dac/Kconfig", "drivers/iio/dac/Makefile"):
+        exported = iter((work / "linux" / name).read_text().splitlines())
+        assert all(line in exported
+                   for line in (kernel.source("newest") / name).read_text().splitlines())
+
+
+def test_builds_as_modules(work):
+    configure(work)("modules")
+    assert modules_of(work) == MODULES
+
+
 def test_built_in_and_kunit_passes(work):
-    extra = ["VIRTIO_UML=y", "UML_PCI_OVER_VIRTIO=y", "SPI=y", "I2C=y", "IIO=y",
-             "LEDS_STP16_SPI=y", "STVM100=y"]
     said = run(sys.executable, "tools/testing/kunit/kunit.py", "run", f"--build_dir={work}/kunit",
-               "--kunitconfig=drivers/leds/stp16",
-               *(f"--kconfig_add=CONFIG_{option}" for option in extra), cwd=work / "linux")
-    assert "[PASSED] stp16-plan" in said and "[PASSED] stp16-rext" in said
+               "--kunitconfig=drivers/leds/stp16", cwd=work / "linux")
+    suites = [name for file in TOP.glob("kunit/*.c") for name in re.findall(
+        r'struct kunit_suite \w+ = {\s+\.name = "(.*)"', file.read_text())]
+    assert suites and [name for name in suites if f"[PASSED] {name} " not in said] == []
     symbols = (work / "kunit/System.map").read_text()
     assert all(f" {name}_probe\n" in symbols for name in ("stp16_gpio", "stp16_spi", "stvm100"))
 
 
-def test_builds_as_modules(work):
-    build = work / "modules"
-    build.mkdir()
-    (build / "wanted").write_text("".join(
-        [*(f"CONFIG_{name}=y\n" for name in cross.NEEDED),
-         *(f"CONFIG_{name}=m\n" for name in (*OPTIONS, "KUNIT", "LEDS_STP16_KUNIT_TEST"))]))
-    make = ["make", "-s", JOBS, f"O={build}", "ARCH=arm64", "CROSS_COMPILE=aarch64-linux-gnu-"]
-    run(*make, f"KCONFIG_ALLCONFIG={build}/wanted", "allnoconfig", cwd=work / "linux")
-    run(*make, "modules", cwd=work / "linux", env={"KBUILD_MODPOST_WARN": "1"})
-    assert sorted(module.stem for folder in ("drivers/leds", "drivers/iio")
-                  for module in (build / folder).rglob("*.ko")) == \
-        ["leds-stp16-core", "leds-stp16-gpio", "leds-stp16-spi", "leds-stp16-test", "stvm100"]
-
-
 def test_bindings_and_overlays(work):
-    if os.geteuid():
-        pytest.skip("a recent dt-schema needs a chroot, and that needs root")
-    root = chroot.system("dt-schema", ("trixie", "trixie-backports"), [
-        "dt-schema/trixie-backports", "yamllint", "make", "gcc", "libc6-dev", "flex", "bison"])
-    # Two of TI's bindings disagree on a type, and dt-schema 2025.08 crashes as it says so.
-    (work / "linux/Documentation/devicetree/bindings/interrupt-controller"
-     / "ti,irq-crossbar.yaml").unlink(missing_ok=True)
-    said = chroot.inside(root, f"make -s {JOBS} -C {work}/linux O={work}/dt dt_binding_check "
-                               f"DT_SCHEMA_FILES={SCHEMAS}", [work])
-    assert said == ""
+    env = {"PATH": f"{dtschema.tools()}:/usr/bin:{os.environ['PATH']}"}
+    dtschema.keep_related(work / "linux/Documentation/devicetree/bindings", SCHEMAS.split(":"))
+    assert run("make", "-s", "-C", work / "linux", f"O={work}/dt", "dt_binding_check",
+               f"DT_SCHEMA_FILES={SCHEMAS}", env=env) == ""
     assert len(list((work / "dt").rglob("st,st*.example.dtb"))) == 2
 
     trees = work / "trees"
@@ -84,8 +125,9 @@ def test_bindings_and_overlays(work):
         overlay = Overlay((trees / f"{name}.dtbo").read_bytes()).set(parameters)
         (trees / "applied").write_bytes(overlay.blob())
         run("fdtoverlay", "-i", trees / "board", "-o", trees / "merged.dtb", trees / "applied")
-        return chroot.inside(root, f"dt-validate -l {SCHEMAS} -s {work}/dt/Documentation/devicetree"
-                                   f"/bindings/processed-schema.json {trees}/merged.dtb", [work])
+        return run("dt-validate", "-l", SCHEMAS, "-s",
+                   work / "dt/Documentation/devicetree/bindings/processed-schema.json",
+                   trees / "merged.dtb", env=env)
 
     every = "length=3,label=x,rext=1000,refresh=500,cie1931,global=9,max_on=4,interval=100"
     for line in ("stp16-example", "stp16-spi", "stp16-spi,no_le,no_oe,cs=1", f"stp16-spi,{every}",

@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 """Minimal Debian systems in the cache, for what must not or cannot run on the host's."""
 
+import contextlib
 import shutil
+import tempfile
 from pathlib import Path
-from typing import Optional
+from typing import Iterator
 
 from . import debian
 from .kernel import digest
@@ -11,19 +13,18 @@ from .programs import locked, run
 
 # In a mount namespace of its own, so that nothing stays mounted
 ENTER = """
-root=$1 script=$2; shift 2
+root=$1 script=$2
 mount -t proc proc "$root/proc"
 mount --rbind /dev "$root/dev"
-for folder; do mkdir -p "$root$folder"; mount --bind "$folder" "$root$folder"; done
 exec chroot "$root" /usr/bin/env -i HOME=/root LANG=C.UTF-8 \\
     PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin \\
     DEBIAN_FRONTEND=noninteractive sh -ec "$script"
 """
 
 
-def inside(root: Path, script: str, shared: Optional[list[Path]] = None) -> str:
-    """Runs shell commands there. The `shared` folders appear at the places they have here."""
-    return run("unshare", "--mount", "sh", "-ec", ENTER, "sh", root, script, *(shared or []))
+def inside(root: Path, script: str) -> str:
+    """Runs shell commands there."""
+    return run("unshare", "--mount", "sh", "-ec", ENTER, "sh", root, script)
 
 
 def system(name: str, suites: tuple[str, ...], packages: list[str]) -> Path:
@@ -44,3 +45,14 @@ def system(name: str, suites: tuple[str, ...], packages: list[str]) -> Path:
                    + " ".join(packages) + "; apt-get clean")
             (folder / "done").touch()
     return root
+
+
+@contextlib.contextmanager
+def copy_of(root: Path) -> Iterator[Path]:
+    """Its /usr is made of hard links: replace files there, as dpkg does, and never write to one."""
+    with tempfile.TemporaryDirectory(dir=root.parent) as folder:
+        copy = Path(folder)
+        copy.chmod(0o755)
+        run("cp", "-a", *(entry for entry in root.iterdir() if entry.name != "usr"), copy)
+        run("cp", "-al", root / "usr", copy)
+        yield copy

@@ -12,8 +12,8 @@ from .programs import JOBS, locked, run
 ARCHITECTURES = {"arm64": ("arm64", "aarch64-linux-gnu-", "arm64"),
                  "armhf": ("arm", "arm-linux-gnueabihf-", "armmp")}
 NEEDED = ("MMU", "ARCH_MULTIPLATFORM", "ARCH_MULTI_V7", "SMP", "MODULES", "MODULE_UNLOAD", "OF",
-          "SUSPEND", "GPIOLIB", "PINCTRL", "REGULATOR", "SPI", "I2C", "IIO", "NEW_LEDS",
-          "LEDS_CLASS", "LEDS_CLASS_MULTICOLOR", "LEDS_TRIGGERS")
+          "SUSPEND", "DEBUG_FS", "PWM", "GPIOLIB", "PINCTRL", "REGULATOR", "SPI", "I2C", "IIO",
+          "NEW_LEDS", "LEDS_CLASS", "LEDS_CLASS_MULTICOLOR", "LEDS_TRIGGERS")
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,9 @@ class Headers:
 
     def make_words(self) -> list[str]:
         name, compiler, _ = ARCHITECTURES[self.arch]
-        # BTF for modules needs the whole kernel and pahole.
-        return [f"ARCH={name}", f"CROSS_COMPILE={compiler}", "CONFIG_DEBUG_INFO_BTF_MODULES="]
+        # Debugging information only costs time, and its BTF needs the whole kernel and pahole.
+        return [f"ARCH={name}", f"CROSS_COMPILE={compiler}", "CONFIG_DEBUG_INFO=",
+                "CONFIG_DEBUG_INFO_BTF_MODULES="]
 
 
 def packaged(series: str, arch: str, variant: str = "") -> Headers:
@@ -51,7 +52,8 @@ def packaged(series: str, arch: str, variant: str = "") -> Headers:
 def prepared(series: str, arch: str) -> Headers:
     """From source: for where Debian's packaged build tools do not work across machines."""
     tree = kernel.source(series)
-    with locked(f"headers/{kernel.version(tree)}-{arch}") as build:
+    key = kernel.digest(str(tree), NEEDED)
+    with locked(f"headers/{kernel.version(tree)}-{arch}-{key}") as build:
         headers = Headers(build, arch, kernel.version(tree))
         if not (build / "done").exists():
             (build / "wanted").write_text("".join(f"CONFIG_{name}=y\n" for name in NEEDED))
