@@ -17,6 +17,7 @@
 #include <linux/module.h>
 #include <linux/mutex.h>
 #include <linux/property.h>
+#include <linux/pwm.h>
 #include <linux/sysfs.h>
 
 /* Before 6.15, setting a GPIO could not fail. */
