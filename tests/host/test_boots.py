@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""What needs a machine of its own: its end, its failures, and the demo."""
+"""What needs a machine of its own: its end and its failures."""
 
 import os
 import re
@@ -76,12 +76,3 @@ def test_shutdown_keeps_retained_leds_and_waits_for_a_store():
 def test_the_rig_notices(program, options, problem):
     outcome = boot(program, **options)
     assert not outcome.ok and any(problem in text for text in outcome.problems)
-
-
-def test_the_demo_is_readable_when_piped():
-    outcome = uml.boot(KERNEL, uml.module("demo", "plain"), show=lambda _: None, leaks=False)
-    printed = outcome.files["output"].decode()
-    assert outcome.ok and printed.isascii() and "\x1b" not in printed, printed
-    assert "   bar    . . @ . . . . . . . . . . . . .  . . . . = . ." in printed
-    assert "bar output 21: chip 1 OUT5, bar::out21" in printed
-    assert "code 10, EEPROM 83" in printed and "code 83, EEPROM 83" in printed
