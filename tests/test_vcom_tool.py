@@ -2,18 +2,58 @@
 """The vcom command, on the emulated panel."""
 
 import csv
+import fcntl
 import os
 import pty
+import select
 import signal
+import struct
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 
-from rig.guest.board import EMULATOR, TIED_LOW
+from rig.guest.board import EMULATOR, TIED_HIGH, TIED_LOW
+from rig.overlay import Overlay
 from support import DATASHEET, tool, tool_json
 
 AUTO = ("vcom", "auto", "--settle", 0, "--sensor", EMULATOR / "flicker")
+FBIOGET_VSCREENINFO, FBIOPUT_VSCREENINFO = 0x4600, 0x4601
+
+
+class Terminal:
+    """A command on a terminal of its own."""
+
+    def __init__(self, *words):
+        self.screen = b""
+        self.pid, self.fd = pty.fork()
+        if not self.pid:
+            os.execvp(words[0], list(map(str, words)))
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        if self.pid:
+            os.kill(self.pid, signal.SIGKILL)
+            os.waitpid(self.pid, 0)
+        os.close(self.fd)
+
+    def type(self, text):
+        os.write(self.fd, text.encode())
+
+    def expect(self, *texts):
+        for text in map(str.encode, texts):
+            while text not in self.screen:
+                assert select.select([self.fd], [], [], 60)[0], self.screen
+                self.screen += os.read(self.fd, 4096)
+            self.screen = self.screen.partition(text)[2]
+
+    def end(self, text):
+        self.type(text)
+        status, self.pid = os.waitpid(self.pid, 0)[1], 0
+        return os.waitstatus_to_exitcode(status)
 
 
 @pytest.fixture
@@ -43,6 +83,8 @@ def test_negative_vcom_and_choice_of_device(board, dac):
     assert "choose one with --device" in tool("vcom", "set", 3, status=1).stderr
     assert tool_json("vcom", "set", "-1.15V", "-d", "paper")["millivolts"] in (-1140, -1160)
     assert "does not answer" in tool_json("vcom", "-d", "left", "show", status=1)["error"]
+    both = tool("vcom", "show", status=1).stdout
+    assert "left: the chip does not answer" in both and "paper: code 3" in both
 
 
 def test_causes_are_named(board):
@@ -54,22 +96,14 @@ def test_causes_are_named(board):
 
 
 @pytest.mark.parametrize("ending, result", [
-    (b"\r", (55, 55)), (b"\x1b", (64, 64)), (b"\x03", (64, 64))], ids=["enter", "esc", "ctrl-c"])
+    ("\r", (55, 55)), ("\x1b", (64, 64)), ("\x03", (64, 64))], ids=["enter", "esc", "ctrl-c"])
 def test_tune(board, dac, ending, result):
-    pid, terminal = pty.fork()
-    if not pid:
-        os.execvp("vcom", ["vcom", "tune"])
-    screen = b""
-    while b"code 64" not in screen:
-        screen += os.read(terminal, 4096)
-    os.write(terminal, b"\x1b[C\x1bOA\x1b[Dx\x1b[5~")
-    while b"code 55 (4.12" not in screen:
-        screen += os.read(terminal, 4096)
-    assert chip(board) == (55, 64)
-
-    os.write(terminal, ending)
-    assert os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]) == (0 if ending == b"\r" else 130)
-    os.close(terminal)
+    with Terminal("vcom", "tune") as tune:
+        tune.expect("code 64")
+        tune.type("\x1b[C\x1bOA\x1b[Dx\x1b[5~")
+        tune.expect("code 55 (4.12")
+        assert chip(board) == (55, 64)
+        assert tune.end(ending) == (0 if ending == "\r" else 130)
     assert chip(board) == result
 
 
@@ -80,7 +114,7 @@ def test_auto_stores_only_when_told(board, dac):
     board.dac.set(best=30, noise_permille=20)
     result = tool_json("vcom", "auto", "--store", "--settle", 0, "--command",
                        f'read -r n < {EMULATOR}/flicker; printf " %s\\r\\n" "$n"')
-    assert 12 < len(result["samples"]) <= 24 and chip(board) == (30, 30)
+    assert len(result["samples"]) > 12 and chip(board) == (30, 30)
 
 
 @pytest.mark.parametrize("knobs, words, message", [
@@ -167,10 +201,143 @@ def test_verify_needs_to_see_the_power_cycle(board, dac):
 
 
 def test_the_line_that_design_prints_gives_the_range_that_it_promises(board, log):
-    design = tool_json("vcom", "design", "--avdd", "12V", "--min", "4000mV", "--max", "6,5 V")
+    design = tool_json("vcom", "design", "--avdd", "12V", "--min", "4000mV", "--max", "6,5 V",
+                       "--guarantee")
     board.vcom(design["config_txt"][0].removeprefix("dtoverlay="))
     assert tool_json("vcom", "set", "0")["millivolts"] == \
         pytest.approx(design["max_millivolts"], abs=0.1)
     assert tool_json("vcom", "set", "127")["millivolts"] == \
         pytest.approx(design["min_millivolts"], abs=0.1)
     assert design["warnings"] == [] and "stvm100 1-004f" not in log()
+
+
+def test_a_photodiode_under_humming_lamps(board, dac):
+    sensor = board.fit_photodiode(hum=100, hum2=400, mains_millihz=59950).path / "in_voltage0_raw"
+    words = ("vcom", "auto", "--store", "--photodiode", sensor)
+    result = tool_json(*words)
+    # The emulator's flicker is an amplitude of 0.5 % at its best code.
+    assert chip(board) == (83, 83) and result["flicker"] == pytest.approx(1, abs=0.1)
+
+    board.photodiode.set(conversion_us=8000)
+    assert "sampling is too slow" in tool(*words, status=1).stderr
+    assert board.dac.read()["programs"] == 1
+
+
+def test_a_full_disk_stores_nothing(board, dac, tmp_path):
+    tool("mount", "-t", "tmpfs", "-o", "size=4k", "none", tmp_path)
+    try:
+        (tmp_path / "ballast").write_bytes(bytes(4096))
+        said = tool("vcom", "set", 70, "--store", "--csv", tmp_path / "log.csv", "--serial", "A",
+                    status=1).stderr
+    finally:
+        tool("umount", tmp_path)
+    assert "nothing was stored" in said and "No space left" in said
+    assert chip(board) == (64, 64) and board.dac.read()["programs"] == 0
+
+
+def test_sigkill_during_a_store_leaves_a_record_to_verify_by(board, dac, tmp_path):
+    record = ("--csv", tmp_path / "log.csv", "--serial", "A")
+    with subprocess.Popen(["vcom", "set", "70", "--store", *record]) as vcom:
+        while not board.dac.read()["programming"]:
+            assert vcom.poll() is None
+            time.sleep(0.03)
+        vcom.kill()
+    assert ",A,left,unsure,70," in record[1].read_text()
+    board.dac.set("power")
+    done = tool("vcom", "verify", *record)
+    assert "code 70" in done.stdout and "whether its store was finished" in done.stderr
+
+
+def test_a_pc_starts_with_an_empty_fixture_and_drops_what_was_typed_ahead(board, tmp_path):
+    adapter, book = Path("/sys/bus/i2c/devices/i2c-1"), tmp_path / "log.csv"
+    board.dac.set(present=0, wp=TIED_HIGH)
+    bus = Overlay()
+    bus.fragment("i2c1").set({"status": "okay"})
+    board.apply(bus)
+    (adapter / "new_device").write_text("stvm100 0x4f")
+    try:
+        with Terminal(*AUTO, "--loop", "--store", "--csv", book, "--vcom0", "5V",
+                      "--vcom127", "2.46V") as line:
+            line.expect("Waiting for a panel")
+            line.type("early\r")
+            board.dac.set("fit=64", present=1)
+            line.expect("Serial number: ")
+            line.type("A\rtwice\r")
+            line.expect("stored code 83 (3.340 V)", "Remove the panel")
+            board.dac.set(present=0)
+            line.expect("Waiting for a panel")
+            board.dac.set("fit=64", present=1, best=50)
+            line.expect("Serial number: ")
+            line.type("B\r")
+            line.expect("Remove the panel")
+            assert line.end("\x03") == 130
+    finally:
+        (adapter / "delete_device").write_text("0x4f")
+    with open(book, newline="") as file:
+        assert [(row["serial"], row["code"]) for row in csv.DictReader(file)] == \
+            [("A", "83"), ("B", "50")]
+
+
+@pytest.mark.parametrize("bits, magenta, green", [
+    (16, "1080", "0004"), (24, "800080", "008000"), (32, "800080ff", "008000ff")])
+def test_a_pattern_on_the_framebuffer(bits, magenta, green):
+    magenta, green = bytes.fromhex(magenta), bytes.fromhex(green)
+    with open("/dev/fb0", "r+b", buffering=0) as screen:
+        before = fcntl.ioctl(screen, FBIOGET_VSCREENINFO, bytes(160))
+        # Nine pixels by eight, inside a wider and higher buffer
+        fcntl.ioctl(screen, FBIOPUT_VSCREENINFO,
+                    struct.pack("7I", 9, 8, 12, 9, 0, 0, bits) + bytes(132))
+        try:
+            screen.write(bytes(108 * len(green)))
+            assert tool("vcom", "pattern", "dot").stdout == "/dev/fb0: dot, 9x8\n"
+            drawn = os.pread(screen.fileno(), 108 * len(green), 0)
+        finally:
+            fcntl.ioctl(screen, FBIOPUT_VSCREENINFO, before)
+    colours = {"M": magenta, "G": green, ".": bytes(len(green))}
+    assert drawn == b"".join(map(colours.get, 4 * "MGMGMGMGM...GMGMGMGMG..." + 12 * "."))
+
+
+def test_stepping_through_patterns():
+    with open("/dev/fb0", "r+b", buffering=0) as screen:
+        screen.write(b"old picture!")
+        with Terminal("vcom", "pattern") as stepper:
+            stepper.expect("dot: ")
+            stepper.type("\x1b[C\x1b[C")
+            stepper.expect("column: ", "line: ")
+            time.sleep(0.1)
+            assert os.pread(screen.fileno(), 12, 0) == b"\x80\x80\x80\xff" * 3
+            assert stepper.end("\x1b") == 130
+        assert os.pread(screen.fileno(), 12, 0) == b"old picture!"
+
+
+def test_selftest_by_itself_puts_everything_back(board, dac, tmp_path):
+    dac["out_voltage0_raw"] = 70
+    report = tmp_path / "report.txt"
+    tool("vcom", "selftest", "--report", report, stdin=subprocess.DEVNULL)
+    assert chip(board) == (70, 64) and board.dac.read()["even_bytes"] == 0
+    for part in (os.uname().release, "wiring: /WP on a GPIO", "write time: ", "128 codes",
+                 "5 passed, 0 failed, 4 skipped"):
+        assert part in report.read_text()
+
+    done = tool("vcom", "selftest", "--report", report, "--unattended", "--store", "--command",
+                f"echo power > {EMULATOR}/dac")
+    assert "code 62, and then code 64 again" in done.stderr
+    assert chip(board) == (70, 64) and board.dac.read()["programs"] == 2
+
+
+def test_selftest_with_a_person(board, dac, tmp_path):
+    wp = board.dac.read()["wp"]
+    with Terminal("vcom", "selftest", "--report", tmp_path / "report.txt") as test:
+        test.expect("voltmeter")
+        assert chip(board) == (0, 64)
+        test.type("4,97\r")
+        test.expect("passed   VCOM is right at code 0", "voltmeter")
+        test.type("3.5 V\r")
+        test.expect("FAILED   VCOM is right at code 127", "Is it low?")
+        board.dac.set(wp=TIED_LOW)
+        test.type("y\r")
+        test.expect("press Enter")
+        board.dac.set(wp=wp)
+        assert test.end("\r") == 1
+    assert "passed   With /WP low, a write fails: refused" in (tmp_path / "report.txt").read_text()
+    assert chip(board) == (64, 64)

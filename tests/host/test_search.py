@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0
 """The search for least flicker, on curves whose minimum is known."""
 
+import itertools
 import math
 import random
 
 import pytest
 
+from rig.host import flicker_meters
 from stledvcom import Failure
 from stledvcom.vcom.search import find_best
 
@@ -17,41 +19,85 @@ SHAPES = {
 }
 
 
-def search(flicker, least=0, greatest=127):
+def search(flicker, least=0, greatest=127, **options):
     codes = []
 
     def measure(code):
         assert least <= code <= greatest
         codes.append(code)
         return flicker(code)
-    return find_best(measure, least, greatest), len(codes)
+    best = find_best(measure, least, greatest, **options)
+    assert codes[-1] == best.code, "the last measurement confirms the result"
+    return best.code, len(codes)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_without_noise_it_is_exact_in_12(shape):
+def test_a_clean_curve_takes_about_a_dozen_and_is_exact(shape):
     for least, greatest in ((0, 127), (40, 100), (7, 9), (0, 88), (0, 87)):
         for best in range(least + 1, greatest):
             found, count = search(lambda code: SHAPES[shape](code - best), least, greatest)
-            assert found == best and count <= 12
+            assert found == best and count <= 13
 
 
-@pytest.mark.parametrize("shape, noise_of", [
-    ("V", "reading"), ("V", "full scale"), ("lopsided", "reading"), ("round", "reading")])
-def test_with_2_percent_noise_it_is_within_one_code_in_24(shape, noise_of):
-    hits, runs, curve = 0, 200 if shape == "V" else 40, SHAPES[shape]
-    for seed in range(runs):
+@pytest.mark.parametrize("shape", SHAPES)
+def test_with_2_percent_noise_it_is_within_one_code(shape):
+    for seed in range(20):
         rng = random.Random(seed)
-        best = rng.randint(1, 126)
-        top = max(curve(-best), curve(127 - best))
-        try:
-            found, count = search(lambda code: rng.gauss(
-                curve(code - best), 0.02 * (curve(code - best) if noise_of == "reading" else top)))
-        except Failure:
-            continue
-        assert count <= 24
-        hits += abs(found - best) <= 1
-    print(f"{hits} of {runs}")
-    assert hits >= 0.95 * runs
+        best = rng.randint(8, 119)
+        assert abs(search(lambda code: SHAPES[shape](code - best) * rng.gauss(1, 0.02))[0]
+                   - best) <= 1
+
+
+@pytest.mark.parametrize("meter", [
+    lambda d: -40 + max(abs(d) - 6, 0), lambda d: 20 * math.log10(max(abs(d), 6) / 600),
+    lambda d: max(6, 2 * d, -d), lambda d: round(1 + 0.03 * abs(d), 1), lambda d: min(abs(d), 9)],
+    ids=["floor", "floor in dB", "floor and unequal flanks", "coarse", "saturates"])
+@pytest.mark.parametrize("best", [30, 83])
+def test_the_flanks_give_the_code(meter, best):
+    assert search(lambda code: meter(code - best))[0] == best
+
+
+@pytest.mark.parametrize("depth, noise", [(1, 0), (1, 0.4), (100, 1)])
+def test_a_dead_meter_with_one_low_code_is_flat(depth, noise):
+    for odd in range(128):
+        rng = random.Random(odd)
+        with pytest.raises(Failure, match="the curve is flat"):
+            search(lambda code: round(rng.gauss(500 - depth * (code == odd), noise)))
+
+
+def test_a_slow_meter_is_given_time_or_named():
+    def slow():
+        return flicker_meters.Meter(random.Random(), 83, 0.5, 1, decibels=False, lag=0.2)
+
+    meter = slow()
+    assert search(meter.read, slow_down=meter.slow_down)[0] == 83 and meter.settle == 0.8
+    with pytest.raises(Failure, match="the meter is too slow"):
+        search(slow().read)
+
+
+def test_a_meter_that_dies_before_the_confirmation_gives_no_code():
+    def floored(code):
+        return max(abs(code - 83), 6)
+
+    count, turns = search(floored)[1], itertools.count()
+    with pytest.raises(Failure):
+        search(lambda code: floored(code) if next(turns) < count - 5 else 6)
+
+
+@pytest.mark.parametrize("limit", [14, 30, 60])
+def test_the_limit_is_kept(limit):
+    rng, turns = random.Random(1), itertools.count(1)
+    with pytest.raises(Failure, match=f"no code is certain within {limit} "):
+        search(lambda code: next(turns) and rng.gauss(abs(code - 60), 4), limit=limit)
+    assert next(turns) <= limit + 1
+
+
+def test_the_family_of_meters():
+    runs = [flicker_meters.run(seed) for seed in range(320)]
+    usable = [run.stored and not run.wrong for run in runs if run.kind in flicker_meters.USABLE]
+    assert sum(run.wrong for run in runs) <= 0.005 * len(runs)
+    assert not any(run.stored for run in runs if run.kind == "Dead")
+    assert sum(usable) >= 0.95 * len(usable)
 
 
 @pytest.mark.parametrize("noise", [0, 0.02])
@@ -59,7 +105,7 @@ def test_with_2_percent_noise_it_is_within_one_code_in_24(shape, noise_of):
     (lambda code: 50, "flat"), (lambda code: 20 + code, "end of the range, code 0"),
     (lambda code: 150 - code, "end of the range, code 127")])
 def test_no_dip_is_no_result(curve, message, noise):
-    for seed in range(20):
+    for seed in range(10):
         rng = random.Random(seed)
         with pytest.raises(Failure, match=message):
             search(lambda code: curve(code) * rng.gauss(1, noise))

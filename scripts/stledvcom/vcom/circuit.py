@@ -4,6 +4,7 @@
     VCOM = R2 / (R1 + R2) * AVDD * (1 - (code + 1) / 128 * R1 / (20 * RSET))
 """
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Optional
@@ -15,6 +16,11 @@ E96 = [round(100 * 10 ** (i / 96)) for i in range(96)]
 
 # A full-scale sink current in the middle of what the chip allows
 AIM_MICROAMP = 20
+
+
+def chip_error(code: int) -> float:
+    """By how many codes the chip may be off: the datasheet gives 2 at code 0, and 8 at code 127."""
+    return 2 + 6 * code / 127
 
 
 def near_e96(ohms: float, each_side: int) -> list[float]:
@@ -32,9 +38,16 @@ class Circuit:
     r1: float
     r2: float
 
-    def vcom(self, code: int) -> float:
+    def vcom(self, code: float) -> float:
         midpoint = self.r2 / (self.r1 + self.r2) * self.avdd
         return midpoint * (1 - (code + 1) / 128 * self.r1 / (20 * self.rset))
+
+    def guaranteed(self, tolerance: float) -> tuple[float, float]:
+        """The least and the greatest VCOM that every board reaches, if AVDD is exact."""
+        corners = [Circuit(self.avdd, self.rset * a, self.r1 * b, self.r2 * c)
+                   for a, b, c in itertools.product((1 - tolerance, 1 + tolerance), repeat=3)]
+        return (max(corner.vcom(127 - chip_error(127)) for corner in corners),
+                min(corner.vcom(chip_error(0)) for corner in corners))
 
     @property
     def microamp(self) -> float:
@@ -84,3 +97,21 @@ def design(avdd: float, low: float, high: float, rset: Optional[float] = None) -
         for r1 in near_e96(20 * each * (1 - low / midpoint), 3)
         for r2 in near_e96(r1 * midpoint / (avdd - midpoint), 2)]
     return min(candidates, key=shortfall)
+
+
+def design_guaranteed(avdd: float, low: float, high: float, rset: Optional[float],
+                      tolerance: float) -> Circuit:
+    """Widens the nominal range until every board covers `low` to `high`."""
+    made, aim_low, aim_high = design(avdd, low, high, rset), low, high
+    while True:
+        least, greatest = made.guaranteed(tolerance)
+        if least <= low and greatest >= high:
+            return made
+        nudge = (high - low) / 200
+        aim_low -= (least > low) * max((least - low) / 2, nudge)
+        aim_high += (greatest < high) * max((high - greatest) / 2, nudge)
+        try:
+            made = design(avdd, aim_low, aim_high, rset)
+        except Failure:
+            raise Failure("no circuit guarantees that range: it is too close to 0 V or to AVDD "
+                          "for these tolerances") from None

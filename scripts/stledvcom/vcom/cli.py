@@ -2,127 +2,97 @@
 """Set, calibrate and store a panel's VCOM with an STVM100."""
 
 import argparse
+import contextlib
+import math
 import re
 import sys
 from pathlib import Path
-from typing import Optional
+from typing import Callable
 
-from .. import Failure, command, doctor, units
-from . import calibrate, circuit, records
+from .. import Failure, command, selftest, units
+from . import auto, circuit, doctor, fixture, pattern, records, search, settings
 from ..command import report, say
-from .dac import Dac, find, find_one
+from .dac import Dac, find, find_one, is_whole
+from .panel import Station, conclude
+from .selftest import selftest as run_selftest
 from .tune import tune
 
 Args = argparse.Namespace
 
+VALUE_HELP = "a code such as 64, or a voltage such as 3.98V, 3980mV or -1.15V"
+
 
 def show(args: Args) -> int:
-    facts, lines = [], []
-    for dac in find(args.device):
-        code = dac.get()
-        facts.append(dict(dac.facts(code), least=dac.least, greatest=dac.greatest,
-                          step_millivolts=dac.scale or None))
+    dacs, lines, status = find(args.device, settings.from_options(args)), [], 0
+    facts: list[dict[str, object]] = []
+    for dac in dacs:
+        limits: dict[str, object] = {"least": dac.least, "greatest": dac.greatest,
+                                     "step_millivolts": dac.scale or None}
+        try:
+            code = dac.get()
+        except Failure as failure:
+            if len(dacs) == 1:
+                raise
+            facts.append({"label": dac.label, "code": None, "millivolts": None, **limits,
+                          "error": str(failure)})
+            lines.append(str(failure))
+            status = 1
+            continue
+        facts.append({**dac.facts(code), **limits})
         step = f", {abs(dac.scale):.1f} mV a step" if dac.scale else ""
         lines.append(f"{dac.label}: {dac.describe(code)}; range {dac.reach()}{step}")
     report(args, facts, "\n".join(lines))
-    return 0
+    return status
 
 
-def conclude(args: Args, dac: Dac, code: int, stored: bool, **more: object) -> int:
-    report(args, dict(dac.facts(code), stored=stored, **more),
-           f"{dac.label}: {'stored' if stored else 'set to'} {dac.describe(code)}"
-           + ("" if stored else "; 'vcom store' keeps it over a power cycle"))
-    return 0
+def set_value(args: Args, dac: Dac) -> int:
+    value = " ".join(args.value).strip()
+    if is_whole(value) and value[0] in "+-":
+        raise Failure(f"a code has no sign. To move by that much, use 'vcom step {value}'.")
+    code, station = dac.code_for(value), Station(args, dac)
+    serial = station.next_serial()
+    with station.settled(serial, lambda record: code):
+        return conclude(args, dac, code, args.store, **({"serial": serial} if serial else {}))
 
 
-def set_value(args: Args) -> int:
-    dac = find_one(args.device)
-    dac.set(dac.code_for(" ".join(args.value)))
+def step(args: Args, dac: Dac) -> int:
+    amount = " ".join(args.amount).strip()
+    steps = int(amount) if is_whole(amount) else round(dac.codes_in(amount))
+    if not steps:
+        raise Failure(f"{amount} is less than one step")
+    code = dac.get() + steps
+    if code != dac.clamp(code):
+        raise Failure(f"code {code} is out of reach: the range is {dac.reach()}")
+    dac.set(code)
     return conclude(args, dac, dac.get(), False)
 
 
-def store(args: Args) -> int:
-    dac = find_one(args.device)
+def store(args: Args, dac: Dac) -> int:
+    if (code := dac.get()) != dac.clamp(code):
+        raise Failure(f"{dac.label}: the DAC is outside {dac.least} to {dac.greatest}")
     with command.undisturbed():
         dac.store()
         return conclude(args, dac, dac.get(), True)
 
 
-def tune_by_hand(args: Args) -> int:
-    dac = find_one(args.device)
-    dac.check_may_store()
-    with dac.settled(lambda start: tune(dac, start), store=True) as code:
+def tune_by_hand(args: Args, dac: Dac) -> int:
+    with Station(args, dac).settled(None, lambda record: tune(dac, dac.get())) as code:
         return conclude(args, dac, code, True)
 
 
-def ask_serial(args: Args) -> Optional[str]:
-    """None at the end of the input."""
-    if args.serial is not None:
-        return records.check_serial(args.serial)
-    say("Serial number: ", end="")
-    while (line := sys.stdin.readline()).isspace():
-        pass
-    return records.check_serial(line) if line else None
-
-
-def one_panel(args: Args, dac: Dac, serial: Optional[str]) -> int:
-    book = records.Records(args.csv, writing=True) if args.csv else None
-    meter = calibrate.Meter(dac, args.command, args.sensor, args.settle, args.timeout)
-
-    def record(result: str, code: Optional[int] = None) -> None:
-        if book:
-            book.append(serial or "", dac.label, result, code,
-                        None if code is None else dac.millivolts(code), len(meter.samples))
-
-    try:
-        with dac.settled(lambda _: meter.find_best(), args.store) as code:
-            record(records.STORED if args.store else "set", code)
-            return conclude(args, dac, code, args.store, serial=serial, samples=meter.samples)
-    except Failure as failure:
-        record(f"failed: {failure}")
-        raise
-
-
-def auto(args: Args) -> int:
-    if args.loop and args.serial is not None:
-        raise Failure("--loop asks for each serial number; leave out --serial")
-    if args.serial is not None and not args.csv:
-        raise Failure("--serial needs --csv, to record it in")
-    dac = find_one(args.device)
-    if args.store:
-        dac.check_may_store()
-
-    status = 0
-    while True:
-        if args.wait or args.loop:
-            calibrate.wait_for(dac, lambda code: code is not None, "Waiting for a panel.")
-        serial = ask_serial(args) if args.csv else None
-        if args.csv and serial is None:
-            if args.loop:
-                return status
-            raise Failure("no serial number: give --serial, or type one")
-        if not args.loop:
-            return one_panel(args, dac, serial)
-        try:
-            one_panel(args, dac, serial)
-        except Failure as failure:
-            report(args, {"serial": serial, "error": str(failure)}, f"FAILED: {failure}")
-            status = 1
-        calibrate.wait_for(dac, lambda code: code is None, "Remove the panel.")
-
-
-def verify(args: Args) -> int:
-    dac = find_one(args.device)
+def verify(args: Args, dac: Dac) -> int:
     wanted = " ".join(args.value)
     if bool(args.csv) != bool(args.serial) or (args.csv and wanted):
         raise Failure("give a value, or both --csv and --serial, or none of them")
     if args.csv:
         book = records.Records(args.csv, writing=False)
+        for warning in book.warnings():
+            say(f"Warning: {warning}.")
         wanted = book.stored_code(records.check_serial(args.serial))
     expected = dac.code_for(wanted) if wanted else dac.get()
 
     cycled = bool(args.cycle or args.command or not wanted)
-    code = (calibrate.code_after_power_cycle(dac, expected, args.command, args.timeout)
+    code = (fixture.code_after_power_cycle(dac, expected, args.command, args.timeout)
             if cycled else dac.get())
     verdict = "as expected" if code == expected else f"NOT {dac.describe(expected)}"
     report(args, dict(dac.facts(code), expected=expected, ok=code == expected,
@@ -135,69 +105,162 @@ def verify(args: Args) -> int:
 def design(args: Args) -> int:
     avdd, low, high = (units.millivolts(" ".join(words))
                        for words in (args.avdd, args.min, args.max))
-    made = circuit.design(avdd, low, high, units.ohms(" ".join(args.rset)) if args.rset else None)
+    rset = units.ohms(" ".join(args.rset)) if args.rset else None
+    made = (circuit.design_guaranteed(avdd, low, high, rset, args.tolerance / 100)
+            if args.guarantee else circuit.design(avdd, low, high, rset))
     step = made.vcom(0) - made.vcom(1)
+    least, greatest = made.guaranteed(args.tolerance / 100)
+    warnings = made.warnings()
+    if least > low or greatest < high:
+        warnings.append(f"some boards will not reach {units.show_volts(low)} to "
+                        f"{units.show_volts(high)}; --guarantee allows for that")
+    sure = (f"{units.show_volts(greatest)} to {units.show_volts(least)} on every board"
+            if least < greatest else "no voltage on every board")
     report(args, {"rset_ohms": made.rset, "r1_ohms": made.r1, "r2_ohms": made.r2,
                   "min_millivolts": made.vcom(127), "max_millivolts": made.vcom(0),
                   "step_millivolts": step, "sink_microamp": made.microamp,
-                  "warnings": made.warnings(), "config_txt": [made.config_line()]},
+                  "guaranteed_min_millivolts": least, "guaranteed_max_millivolts": greatest,
+                  "warnings": warnings, "config_txt": [made.config_line()]},
            "\n".join([
                f"RSET  {units.show_ohms(made.rset)}, from SET to ground",
                f"R1    {units.show_ohms(made.r1)}, from AVDD to OUT",
                f"R2    {units.show_ohms(made.r2)}, from OUT to ground",
                f"VCOM  {units.show_volts(made.vcom(0))} at code 0 to "
                f"{units.show_volts(made.vcom(127))} at code 127, {step:.1f} mV a step",
+               f"      {sure}, with {args.tolerance:g} % resistors",
                f"Sink  {made.microamp / 128:.2f} to {made.microamp:.1f} uA",
-               *(f"Warning: {text}" for text in made.warnings()),
+               *(f"Warning: {text}" for text in warnings),
                "", "For config.txt:", made.config_line()]))
     return 0
 
 
-def make_parser() -> command.Parser:
-    parser = command.Parser(prog="vcom", description=__doc__, allow_abbrev=False)
-    parser.add_commands()
-    value_help = "a code such as 64, or a voltage such as 3.98V, 3980mV or -1.15V"
+def number(least: float, greatest: float, *unit_names: str) -> Callable[[str], float]:
+    """Reads an option's number, which may have one of these units. With none, it is whole."""
+    def read(text: str) -> float:
+        with contextlib.suppress(Failure):
+            value = units.number(re.sub(f"({'|'.join(unit_names)})$", "", text.strip(), flags=re.I))
+            if least <= value <= greatest and (unit_names or value.is_integer()):
+                return value if unit_names else int(value)
+        raise argparse.ArgumentTypeError(
+            f"{text.strip()!r} is not a {'' if unit_names else 'whole '}number"
+            + (f" from {least:g} to {greatest:g}" if math.isfinite(least) else ""))
+    return read
 
-    parser.add_command("show", show, "print the present VCOM and its range")
-    sub = parser.add_command("set", set_value, "set VCOM until the next power cycle")
-    sub.add_argument("value", nargs="+", metavar="VALUE", help=value_help)
-    parser.add_command("store", store, "program the present VCOM into the EEPROM")
-    parser.add_command("tune", tune_by_hand, "move VCOM with the arrow keys; Enter stores it")
 
-    sub = parser.add_command("auto", auto, "find the VCOM of least flicker")
-    source = sub.add_mutually_exclusive_group(required=True)
-    source.add_argument("--command", help="a shell command that prints the flicker as one number")
-    source.add_argument("--sensor", type=Path, metavar="FILE",
-                        help="a file that reads as the flicker, such as an IIO sensor's")
+def add_panel_command(parser: command.Parser, name: str, run: Callable[[Args, Dac], int],
+                      text: str) -> command.Parser:
+    """A command that works on one chip."""
+    sub = parser.add_command(
+        name, lambda args: run(args, find_one(args.device, settings.from_options(args))), text)
+    settings.add_options(sub)
+    return sub
+
+
+def add_station_options(sub: command.Parser) -> None:
     sub.add_argument("--store", action="store_true", help="program the result into the EEPROM")
-    sub.add_argument("--settle", type=command.seconds, default=0.2, metavar="SECONDS",
-                     help="the wait before each measurement (default 0.2)")
-    sub.add_argument("--timeout", type=command.seconds, default=30, metavar="SECONDS",
-                     help="the limit for one run of the command (default 30)")
-    sub.add_argument("--wait", action="store_true", help="first wait until a panel answers")
-    sub.add_argument("--loop", action="store_true", help="go on with one panel after another")
+    sub.add_argument("--accept", nargs=2, metavar=("FROM", "TO"),
+                     help="fail a panel whose result is outside these codes or voltages")
     sub.add_argument("--csv", type=Path, metavar="FILE", help="append a record to this file")
     sub.add_argument("--serial", help="the record's serial number (default: ask for it)")
 
-    sub = parser.add_command("verify", verify, "check the value after a power cycle")
-    sub.add_argument("value", nargs="*", metavar="VALUE",
-                     help=value_help + " (default: the present one, with --cycle)")
-    sub.add_argument("--cycle", action="store_true",
-                     help="wait to see the power cycle, rather than trust that it is over")
-    sub.add_argument("--command", help="a shell command that cycles the power; implies --cycle")
+
+def add_power_cycle_options(sub: command.Parser, implies: str) -> None:
+    sub.add_argument("--command", help=f"a shell command that cycles the power{implies}")
     sub.add_argument("--timeout", type=command.seconds, default=60, metavar="SECONDS",
                      help="the limit for the power cycle (default 60)")
-    sub.add_argument("--csv", type=Path, metavar="FILE", help="take the value from these records")
-    sub.add_argument("--serial", help="the panel to look up there")
 
+
+def add_auto(parser: command.Parser) -> None:
+    sub = add_panel_command(parser, "auto", auto.auto, "find the VCOM of least flicker")
+    source = sub.add_mutually_exclusive_group(required=True)
+    source.add_argument("--command", help="a shell command that prints the flicker")
+    source.add_argument("--sensor", type=Path, metavar="FILE",
+                        help="a file that reads as the flicker")
+    source.add_argument("--photodiode", type=Path, metavar="FILE",
+                        help="a file that reads as the light, such as an ADC's in_voltage0_raw")
+    sub.add_argument("--field", type=number(-999, 999), metavar="N",
+                     help="which of several numbers is the flicker: 1 is the first, -1 the last")
+    sub.add_argument("--refresh", type=number(10, 500, "Hz"), metavar="HZ",
+                     help="the panel's refresh rate, for --photodiode (default 60)")
+    sub.add_argument("--mains", type=number(50, 60, "Hz"), choices=(50.0, 60.0), metavar="HZ",
+                     help="the mains frequency, 50 or 60, for --photodiode (default: either)")
+    sub.add_argument("--settle", type=command.seconds, default=0.2, metavar="SECONDS",
+                     help="the wait before each measurement (default 0.2)")
+    sub.add_argument("--timeout", type=command.seconds, default=30, metavar="SECONDS",
+                     help="the limit for one measurement (default 30)")
+    sub.add_argument("--max-measurements", type=number(search.LEAST_LIMIT, 1000),
+                     default=search.DEFAULT_LIMIT, metavar="N",
+                     help="give up after so many (default %(default)s)")
+    sub.add_argument("--max-flicker", type=number(-math.inf, math.inf, "dB", "%"),
+                     metavar="READING", help="fail a panel whose least flicker is above this")
+    add_station_options(sub)
+    sub.add_argument("--wait", action="store_true", help="first wait until a panel answers")
+    sub.add_argument("--loop", action="store_true", help="go on with one panel after another")
+
+
+def add_pattern(parser: command.Parser) -> None:
+    sub = parser.add_command("pattern", pattern.pattern, "draw a picture that brings flicker out")
+    sub.add_argument("name", nargs="?", type=lambda text: text.strip().lower(), metavar="NAME",
+                     choices=list(pattern.PATTERNS),
+                     help="%(choices)s (default: step through them with the arrow keys)")
+    target = sub.add_mutually_exclusive_group()
+    target.add_argument("--framebuffer", type=Path, metavar="DEVICE",
+                        help="draw on this one (default /dev/fb0)")
+    target.add_argument("--png", type=Path, metavar="FILE", help="write a PNG file instead")
+    sub.add_argument("--size", type=pattern.size, metavar="WxH", help="the PNG's size in pixels")
+    sub.add_argument("--level", type=number(1, 255), default=128,
+                     help="the grey of lit subpixels, up to 255 (default 128)")
+
+
+def add_design(parser: command.Parser) -> None:
     sub = parser.add_command("design", design, "choose RSET, R1 and R2 for a range of VCOM")
     for name, text in (("avdd", "the analog supply"), ("min", "the least VCOM needed"),
                        ("max", "the greatest VCOM needed")):
         sub.add_argument(f"--{name}", nargs="+", required=True, metavar="VOLTS", help=text)
     sub.add_argument("--rset", nargs="+", metavar="OHMS",
                      help="use this RSET (default: one that sinks about 20 uA)")
+    sub.add_argument("--tolerance", type=number(0, 20, "%"), default=1, metavar="PERCENT",
+                     help="the resistors' tolerance (default 1)")
+    sub.add_argument("--guarantee", action="store_true",
+                     help="cover the range on every board, at the cost of coarser steps")
 
-    parser.add_command("doctor", doctor.for_dacs, "say why no device showed up")
+
+def make_parser() -> command.Parser:
+    parser = command.Parser(prog="vcom", description=__doc__, allow_abbrev=False)
+    parser.add_commands()
+
+    settings.add_options(parser.add_command("show", show, "print the present VCOM and its range"))
+    sub = add_panel_command(parser, "set", set_value, "set VCOM until the next power cycle")
+    sub.add_argument("value", nargs="+", metavar="VALUE", help=VALUE_HELP)
+    add_station_options(sub)
+    sub = add_panel_command(parser, "step", step, "move VCOM from where it is")
+    sub.add_argument("amount", nargs="+", metavar="AMOUNT",
+                     help="codes to add, such as +1 or -4, or a voltage such as +50mV")
+    add_panel_command(parser, "store", store, "program the present VCOM into the EEPROM")
+    sub = add_panel_command(parser, "tune", tune_by_hand,
+                            "move VCOM with the arrow keys; Enter stores it")
+    sub.set_defaults(store=True, accept=None, csv=None, serial=None)
+    add_pattern(parser)
+    add_auto(parser)
+
+    sub = add_panel_command(parser, "verify", verify, "check the value after a power cycle")
+    sub.add_argument("value", nargs="*", metavar="VALUE",
+                     help=VALUE_HELP + " (default: the present one, with --cycle)")
+    sub.add_argument("--cycle", action="store_true",
+                     help="wait to see the power cycle, rather than trust that it is over")
+    add_power_cycle_options(sub, "; implies --cycle")
+    sub.add_argument("--csv", type=Path, metavar="FILE", help="take the value from these records")
+    sub.add_argument("--serial", help="the panel to look up there")
+
+    add_design(parser)
+    parser.add_command("doctor", doctor.run, "say why no device showed up")
+
+    sub = parser.add_command("selftest", run_selftest, "test a first board, and write a report")
+    selftest.add_options(sub, "vcom")
+    sub.add_argument("--store", action="store_true",
+                     help="also test the EEPROM, and then store its old code again")
+    add_power_cycle_options(sub, ", for --store")
+    settings.add_options(sub)
     return parser
 
 

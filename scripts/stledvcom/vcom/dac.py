@@ -5,23 +5,40 @@ import contextlib
 import errno
 import re
 from pathlib import Path
-from typing import Callable, Iterator, Optional
+from typing import Iterator, Optional
 
 from .. import Failure, sysfs, units
 from ..command import say, undisturbed
+from .settings import GREATEST_CODE, Setup
 
 IIO = Path("/sys/bus/iio/devices")
 
 
+def is_whole(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?[0-9]{1,20}", text.strip()))
+
+
+class Protected(Failure):
+    """The chip answers, but takes no write."""
+
+
 class Dac:
-    def __init__(self, path: Path):
+    def __init__(self, path: Path, setup: Setup):
         self.path = path
         self.address = path.resolve().parent.name
         self.label = sysfs.read_optional(path / "label") or self.address
-        self.least, _, self.greatest = map(
+        least, _, greatest = map(
             int, sysfs.read(path / "out_voltage0_raw_available").strip("[]").split())
+        # The options can narrow the device tree's limits, but not widen them.
+        self.least, self.greatest = max(least, setup.least), min(greatest, setup.greatest)
+        if self.least >= self.greatest:
+            raise Failure(f"{self.label}: the limits {setup.least} to {setup.greatest} leave no "
+                          f"range within its codes {least} to {greatest}")
         self.scale = float(sysfs.read_optional(path / "out_voltage0_scale") or 0)
         self.offset = float(sysfs.read_optional(path / "out_voltage0_offset") or 0)
+        if setup.ends:
+            self.scale = (setup.ends[1] - setup.ends[0]) / GREATEST_CODE
+            self.offset = setup.ends[0] / self.scale
 
     @contextlib.contextmanager
     def _explained(self, storing: bool = False) -> Iterator[None]:
@@ -32,7 +49,9 @@ class Dac:
                 raise Failure("only root may store: use sudo") from error
             if error.filename:
                 raise
-            reasons = {errno.EACCES: "the chip is write-protected: /WP is low"}
+            if error.errno == errno.EACCES:
+                raise Protected(f"{self.label}: the chip is write-protected: /WP is low") from error
+            reasons = {}
             if storing:
                 reasons[errno.ETIMEDOUT] = "programming did not end; the EEPROM's value is unknown"
                 reasons[errno.EINVAL] = f"the DAC is outside {self.least} to {self.greatest}"
@@ -68,8 +87,9 @@ class Dac:
         """Says so if it cannot: the error that led here is the one to raise."""
         try:
             with undisturbed():
-                if self.poll() != code:
-                    self.set(self.clamp(code))
+                if self.poll() == code:
+                    return
+                self.set(self.clamp(code))
             say(f"Restored {self.describe(self.clamp(code))}"
                 + ("" if code == self.clamp(code) else f", as {code} is out of range") + ".")
         except (Failure, OSError) as error:
@@ -85,21 +105,6 @@ class Dac:
             self.restore(code)
             raise
 
-    @contextlib.contextmanager
-    def settled(self, choose: Callable[[int], int], store: bool) -> Iterator[int]:
-        """Tries codes with `choose`, which gets the present one, and yields the one it returns.
-
-        A store cannot be taken back, so from then on signals wait for the block, which reports it.
-        """
-        with contextlib.ExitStack() as ending:
-            with self.trial() as start:
-                code = choose(start)
-                ending.enter_context(undisturbed())
-                self.set(code)
-                if store:
-                    self.store()
-            yield code
-
     def millivolts(self, code: int) -> Optional[float]:
         return round((code + self.offset) * self.scale, 1) if self.scale else None
 
@@ -110,16 +115,20 @@ class Dac:
     def reach(self) -> str:
         return f"{self.describe(self.least)} to {self.describe(self.greatest)}"
 
+    def codes_in(self, text: str) -> float:
+        """A voltage, in steps."""
+        mv = units.millivolts(text)
+        if not self.scale:
+            raise Failure("volts need the circuit: give the overlay avdd, rset, r1 and r2, or "
+                          "vcom0 and vcom127, or give them as options. Codes work without.")
+        return mv / self.scale
+
+    def exact_code(self, text: str) -> float:
+        """A whole number is a code; a voltage may lie between two."""
+        return float(text) if is_whole(text) else self.codes_in(text) - self.offset
+
     def code_for(self, text: str) -> int:
-        """A whole number is a code; a voltage gives the nearest one."""
-        if re.fullmatch(r"[-+]?[0-9]{1,20}", text.strip()):
-            exact = float(text)
-        else:
-            mv = units.millivolts(text)
-            if not self.scale:
-                raise Failure("volts need the circuit: give the overlay avdd, rset, r1 and r2, "
-                              "or vcom0 and vcom127. Codes work without.")
-            exact = mv / self.scale - self.offset
+        exact = self.exact_code(text)
         if not self.least - 0.5 <= exact <= self.greatest + 0.5:
             raise Failure(f"{text.strip()} is out of reach: the range is {self.reach()}")
         return self.clamp(round(exact))
@@ -128,20 +137,21 @@ class Dac:
         return {"label": self.label, "code": code, "millivolts": self.millivolts(code)}
 
 
-def find(label: Optional[str]) -> list[Dac]:
-    dacs = [Dac(path) for path in sorted(IIO.glob("iio:device*"))
+def find(label: Optional[str], setup: Setup) -> list[Dac]:
+    dacs = [Dac(path, Setup()) for path in sorted(IIO.glob("iio:device*"))
             if sysfs.read_optional(path / "name") == "stvm100"]
     if not dacs:
         raise Failure("there is no STVM100; 'vcom doctor' says why")
-    named = [dac for dac in dacs if label in (None, dac.label, dac.address, dac.path.name)]
+    named = [Dac(dac.path, setup) for dac in dacs
+             if label in (None, dac.label, dac.address, dac.path.name)]
     if not named:
         raise Failure(f"no device is labelled {label!r}; there is: "
                       + ", ".join(dac.label for dac in dacs))
     return named
 
 
-def find_one(label: Optional[str]) -> Dac:
-    dacs = find(label)
+def find_one(label: Optional[str], setup: Setup) -> Dac:
+    dacs = find(label, setup)
     if len(dacs) > 1:
         raise Failure("choose one with --device: "
                       + ", ".join(f"{dac.label} ({dac.address})" for dac in dacs))

@@ -1,30 +1,54 @@
 # SPDX-License-Identifier: GPL-2.0
 """A production line's CSV file: one record for each panel that was calibrated."""
 
+import contextlib
 import csv
-import datetime
+import fcntl
 import io
+import math
 import os
 import re
-import unicodedata
+from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
-from typing import Optional
+from typing import Callable, Iterator, Optional
 
 from .. import Failure
+from ..command import say
+from .table import Row, Table, tidy
 
-COLUMNS = ["time", "serial", "label", "result", "code", "millivolts", "measurements"]
-STORED = "stored"
+# A file needs only the first seven columns, which are all that the first release wrote.
+COLUMNS = ["time", "serial", "label", "result", "code", "millivolts", "measurements", "flicker"]
+
+# A record is on the disk as UNSURE before its store begins. The two are equally long, so
+# correcting it needs no more space.
+STORED, UNSURE = "stored", "unsure"
 
 
-def tidy(text: str) -> str:
-    """An accented letter has two spellings in Unicode, and programs differ in which they write."""
-    return unicodedata.normalize("NFC", text.strip())
+@dataclass
+class Record:
+    serial: str
+    label: str
+    code: Optional[int] = None
+    millivolts: Optional[float] = None
+    measurements: int = 0
+    flicker: Optional[float] = None
+
+
+def sync_folder(path: Path) -> None:
+    """A new file's name is not on the disk until its folder is."""
+    fd = os.open(path.resolve().parent, os.O_RDONLY)
+    try:
+        os.fsync(fd)
+    finally:
+        os.close(fd)
 
 
 def check_serial(text: str) -> str:
     serial = tidy(text)
     if not serial or len(serial) > 128 or not serial.isprintable():
-        raise Failure("a serial number is 1 to 128 printable characters")
+        raise Failure(f"a serial number is 1 to 128 printable characters, and {serial[:40]!r} "
+                      "is not")
     return serial
 
 
@@ -33,61 +57,189 @@ def as_text(value: str) -> str:
     return "'" + value if value.startswith(("=", "+", "-", "@", "'")) else value
 
 
+def is_cut(row: Row) -> bool:
+    """Our rows begin with the time and have a count after the code. Typed ones may have neither."""
+    return bool(row.broken or row.cells.get("time")) and not row.cells.get("measurements")
+
+
+def tells_of_store(row: Row) -> bool:
+    result = row.cells.get("result", "").lower()
+    return any(word.startswith(result) if is_cut(row) else word == result
+               for word in (STORED, UNSURE))
+
+
+def moment(text: str, slashes: str) -> Optional[datetime]:
+    """A time as we write it, or as a spreadsheet does. `slashes` is how to read 01/02/2026."""
+    with contextlib.suppress(ValueError, OverflowError):
+        return datetime.fromisoformat(text.replace("Z", "+00:00")).astimezone()
+    for date in ("%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d.%m.%y", f"{slashes}/%Y", f"{slashes}/%y"):
+        for clock in ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p"):
+            with contextlib.suppress(ValueError, OverflowError):
+                return datetime.strptime(text, f"{date} {clock}").astimezone()
+    return None
+
+
+def looks_rounded(cell: str, serial: str) -> bool:
+    """Whether a spreadsheet that took `serial` for a number could have made `cell` of it."""
+    with contextlib.suppress(ValueError):
+        return cell != serial.zfill(len(cell)) and math.isclose(
+            float(cell.replace(",", ".")), float(serial),
+            rel_tol=0.005 if "e+" in cell.lower() else 1e-14)
+    return False
+
+
 class Records:
     """Takes the file as a spreadsheet may have saved it again, and appends in the same way."""
 
     def __init__(self, path: Path, writing: bool):
         self.path = path
+        if writing and path.exists() and not path.is_file():
+            raise Failure(f"{path} is not a regular file")
         if writing:
             open(path, "a").close()
+        self.table = self._read()
+
+    def _read(self) -> Table:
         try:
-            self.text = path.read_bytes().decode("utf-8-sig")
-        except UnicodeDecodeError:
-            raise Failure(f"{path} is not UTF-8: save it as 'CSV UTF-8'") from None
+            return Table(self.path.read_bytes(), COLUMNS[:7])
+        except Failure as failure:
+            raise Failure(f"{self.path}: {failure}") from None
 
-        self.delimiter = ","
-        self.header: list[str] = []
-        self.rows: list[dict[str, str]] = []
-        if self.text.strip():
-            self._parse()
+    def warnings(self) -> list[str]:
+        return [f"line {row.line} of {self.path} is cut short"
+                for row in self.table.rows if is_cut(row)]
 
-    def _parse(self) -> None:
-        for self.delimiter in ",;\t":
-            try:
-                rows = [list(map(tidy, row)) for row in csv.reader(
-                    io.StringIO(self.text, newline=None), delimiter=self.delimiter,
-                    skipinitialspace=True)]
-            except csv.Error as error:
-                raise Failure(f"{self.path}: {error}") from None
-            for at, row in enumerate(rows):
-                self.header = [name.lower() for name in row]
-                if set(COLUMNS) <= set(self.header):
-                    self.rows = [dict(zip(self.header, row)) for row in rows[at + 1:]]
-                    return
-        raise Failure(f"{self.path} has no header with the columns {','.join(COLUMNS)}")
+    @property
+    def has_flicker(self) -> bool:
+        return "flicker" in (self.table.header or COLUMNS)
 
-    def append(self, serial: str, label: str, result: str, code: Optional[int],
-               millivolts: Optional[float], measurements: int) -> None:
-        now = datetime.datetime.now().astimezone().isoformat(timespec="seconds")
-        record = [now, as_text(serial), as_text(label), result, code, millivolts, measurements]
-        lines = io.StringIO()
-        lines.write("\r\n" if self.text and self.text[-1] not in "\r\n" else "")
-        writer = csv.DictWriter(lines, self.header or COLUMNS, delimiter=self.delimiter)
-        if not self.header:
-            writer.writeheader()
-        writer.writerow(dict(zip(COLUMNS, record)))
-        with open(self.path, "a", encoding="utf-8", newline="") as file:
-            file.write(lines.getvalue())
-            file.flush()
-            os.fsync(file.fileno())
+    def stores_of(self, serial: str) -> list[Row]:
+        """A spreadsheet drops a number's leading zeros, so that spelling is the second choice."""
+        stores = [row for row in self.table.rows if tells_of_store(row)]
+        bare = re.sub(r"^0+(?=[0-9]+$)", "", serial)
+        return ([row for row in stores if row.cells.get("serial") in (serial, as_text(serial))]
+                or [row for row in stores if row.cells.get("serial") == bare])
+
+    def _newest(self, rows: list[Row]) -> Row:
+        if len({row.cells.get("code") for row in rows}) == 1:
+            return rows[-1]
+        newest = []
+        for slashes in ("%d/%m", "%m/%d"):
+            times = [moment(row.cells.get("time", ""), slashes) for row in rows]
+            if all(times):
+                last = max(filter(None, times))
+                tied = [row for row, time in zip(rows, times) if time == last]
+                newest += tied[-1:] if len(tied) == 1 or self._is_in_order(slashes) else tied
+        if len({row.cells.get("code") for row in newest}) != 1:
+            raise Failure(f"{self.path}: lines {', '.join(str(row.line) for row in rows)} give "
+                          "different codes, and their times do not tell which is the newest. "
+                          "Write them as 2026-12-25 13:10:00.")
+        return newest[0]
+
+    def _is_in_order(self, slashes: str) -> bool:
+        times = list(filter(None, (moment(row.cells.get("time", ""), slashes)
+                                   for row in self.table.rows)))
+        return times == sorted(times)
 
     def stored_code(self, serial: str) -> str:
-        for row in reversed(self.rows):
-            if row.get("serial") in (serial, as_text(serial)) and \
-                    row.get("result", "").lower() == STORED:
-                code = row.get("code", "")
-                if match := re.fullmatch(r"([0-9]+)([.,]0*)?", code):
-                    return match[1]
-                raise Failure(f"{self.path}: the code of {serial!r} is {code!r}, "
-                              "not a whole number")
-        raise Failure(f"{self.path} has no stored value for the serial number {serial!r}")
+        rows = self.stores_of(serial)
+        if not rows:
+            for row in self.table.rows:
+                cell = row.cells.get("serial", "")
+                if tells_of_store(row) and looks_rounded(cell, serial):
+                    raise Failure(f"{self.path} has no stored value for {serial!r}, but line "
+                                  f"{row.line} has {cell!r}: a spreadsheet has rounded the serial "
+                                  "numbers. Import that column as text.")
+            raise Failure(f"{self.path} has no stored value for the serial number {serial!r}")
+
+        row = self._newest(rows)
+        if is_cut(row):
+            raise Failure(f"{self.path}: line {row.line}, the newest record of {serial!r}, is cut "
+                          "short, so its code is not known. Calibrate the panel again.")
+        if row.cells["serial"] not in (serial, as_text(serial)):
+            say(f"Taking {row.cells['serial']!r} on line {row.line} for {serial!r}: spreadsheets "
+                "drop leading zeros.")
+        if row.cells["result"].lower() == UNSURE:
+            say(f"Line {row.line} does not say whether its store was finished.")
+        code = row.cells.get("code", "")
+        if match := re.fullmatch(r"([0-9]+)([.,]0*)?", code):
+            return match[1]
+        raise Failure(f"{self.path}: the code of {serial!r} is {code!r}, not a whole number")
+
+    def _decimal_mark(self) -> str:
+        marks = {match[1] for row in self.table.rows
+                 if (match := re.search(r"([.,])[0-9]{1,2}$", row.cells.get("millivolts", "")))}
+        return "," if "," in marks or not marks and self.table.delimiter == ";" else "."
+
+    def _format(self, record: Record, result: str, now: str) -> bytes:
+        mark = self._decimal_mark()
+        millivolts, flicker = ("" if number is None else f"{number}".replace(".", mark)
+                               for number in (record.millivolts, record.flicker))
+        cells = dict(zip(COLUMNS, (now, as_text(record.serial), as_text(record.label),
+                                   " ".join(result.split()), record.code, millivolts,
+                                   record.measurements, flicker)))
+        lines = io.StringIO()
+        writer = csv.DictWriter(lines, self.table.header or COLUMNS, extrasaction="ignore",
+                                delimiter=self.table.delimiter)
+        if not self.table.header:
+            writer.writeheader()
+        writer.writerow(cells)
+        return (self.table.ending() + lines.getvalue()).encode(errors="replace")
+
+    @contextlib.contextmanager
+    def _new_row(self, record: Record) -> Iterator[Callable[[str], None]]:
+        """Yields a function that puts the row on the disk with a result, or corrects it."""
+        now = datetime.now().astimezone().isoformat(timespec="seconds")
+        with open(os.open(self.path, os.O_WRONLY | os.O_CREAT, 0o666), "wb", buffering=0) as file:
+            # Another fixture may share the file, and a spreadsheet may have saved it meanwhile.
+            fcntl.flock(file, fcntl.LOCK_EX)
+            self.table = self._read()
+            start, written = file.seek(0, os.SEEK_END), b""
+
+            def put(data: bytes) -> None:
+                file.seek(start)
+                while data:
+                    data = data[file.write(data):]
+
+            def write(result: str) -> None:
+                nonlocal written
+                row = self._format(record, result, now)
+                try:
+                    put(row)
+                    os.fsync(file.fileno())
+                    if not start:
+                        sync_folder(self.path)
+                except OSError as error:
+                    with contextlib.suppress(OSError):
+                        file.truncate(start + len(written))
+                        put(written)
+                    raise Failure(f"cannot write to {self.path}: {error.strerror}") from error
+                written = row
+
+            yield write
+        with contextlib.suppress(Failure, OSError):
+            self.table = self._read()
+
+    def append(self, record: Record, result: str) -> None:
+        with self._new_row(record) as write:
+            write(result)
+
+    def append_around(self, record: Record, store: Callable[[], None]) -> None:
+        """Calls `store` only once the record is on the disk, and then enters how it went."""
+        with self._new_row(record) as write:
+            def correct(result: str) -> None:
+                try:
+                    write(result)
+                except Failure as failure:
+                    say(f"Warning: the record still says '{UNSURE}': {failure}")
+
+            try:
+                write(UNSURE)
+            except Failure as failure:
+                raise Failure(f"nothing was stored: {failure}") from failure
+            try:
+                store()
+            except (Failure, OSError) as failure:
+                correct(f"failed: {failure}")
+                raise
+            correct(STORED)

@@ -1,91 +1,55 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Finds the code of least flicker in few measurements. It does no I/O of its own.
+"""Finds the code of least flicker, or says why it cannot. It does no I/O of its own.
 
-A Fibonacci search finds the bottom of any curve with one dip, if readings repeat
-exactly. If they do not, the remaining measurements go to the two flanks, and a V
-is fitted to all of them.
+A Fibonacci search comes first, and is enough if the readings prove to be clean. If they leave
+doubt, the meter is tested for lag, and then both flanks are measured until they agree on a
+bottom (see curve.py). Either way, the last measurement confirms the chosen code.
 """
 
 import math
-from dataclasses import dataclass
-from typing import Callable, Iterable
+from statistics import median
+from typing import Callable, Iterable, NamedTuple, Optional
 
 from .. import Failure
+from . import curve
+from .curve import Fold, Reading
 
-Sample = tuple[int, float]
+DEFAULT_LIMIT, LEAST_LIMIT = 100, 14
 
-BUDGET = 24
+# The chance, by the readings, that the best code is more than one away: what is aimed at, and
+# what is accepted when the measurements run out
+RISK, LAST_RISK = 0.003, 0.04
 
-# A V must explain this much more than a level line does (an F statistic).
-DIP_EVIDENCE = 12
+# A meter lags if, after a jump, its next reading still moves by this part of the jump.
+LAG = 0.05
+MOST_SLOWDOWNS = 2
 
-# Its corner must fit this much better than one at the range's end (in -2 log likelihood).
-INSIDE_EVIDENCE = 5
+# A flank must rise by this many standard errors.
+CLEAR_RISE = 5
 
+SIDES = (-1, 1)
 
-@dataclass
-class Fit:
-    corner: float
-    slope: float
-    misfit: float
-
-
-def narrow(take: Callable[[int], float], least: int, greatest: int) -> int:
-    seen: dict[int, float] = {}
-
-    def at(code: int) -> float:
-        if code <= greatest and code not in seen:
-            seen[code] = take(code)
-        return seen.get(code, math.inf)
-
-    # The minimum lies strictly between low and low + short + long.
-    low, short, long = least - 1, 1, 2
-    while short + long < greatest - least + 2:
-        short, long = long, short + long
-    while short < long:
-        if at(low + short) > at(low + long):
-            low += short
-        short, long = long - short, short
-    return low + 1
+# The measurements of one round on the flanks, and of one confirmation
+ROUND, CONFIRMATION = 8, 5
+MOST_DENIALS = 3
 
 
-def fit_at(corner: float, samples: list[Sample], weights: list[float]) -> Fit:
-    """Weighted least squares for flicker = floor + slope * |code - corner|, slope >= 0."""
-    total = sum(weights)
-    mean_x = sum(w * abs(code - corner) for w, (code, _) in zip(weights, samples)) / total
-    mean_y = sum(w * y for w, (_, y) in zip(weights, samples)) / total
-    xx = xy = yy = 0.0
-    for w, (code, y) in zip(weights, samples):
-        dx, dy = abs(code - corner) - mean_x, y - mean_y
-        xx, xy, yy = xx + w * dx * dx, xy + w * dx * dy, yy + w * dy * dy
-    slope = max(xy / xx, 0.0) if xx > 1e-12 * total else 0.0
-    return Fit(corner, slope, max(yy - slope * xy, 1e-12 * yy, 1e-300))
+class Best(NamedTuple):
+    code: int
+    flicker: float
 
 
-def fit(samples: list[Sample], weights: list[float], least: int, greatest: int) -> Fit:
-    def best(corners: Iterable[float]) -> Fit:
-        return min((fit_at(corner, samples, weights) for corner in corners),
-                   key=lambda candidate: candidate.misfit)
-
-    rough = best(range(least, greatest + 1)).corner
-    return best(rough + step / 8 for step in range(-7, 8) if least <= rough + step / 8 <= greatest)
+class Spent(Exception):
+    """The limit of measurements is reached."""
 
 
-def local_fit(samples: list[Sample], least: int, greatest: int) -> tuple[Fit, list[float], int]:
-    """The V near the dip, its weights, and how far from it readings stand out of the noise."""
-    even = [1.0] * len(samples)
-    found = fit(samples, even, least, greatest)
+class Restart(Exception):
+    """The readings so far were taken too early."""
 
-    # Readings at one code differ by noise alone, whatever the curve's shape.
-    groups = [[y for c, y in samples if c == code] for code in {code for code, _ in samples}]
-    squares = sum((y - sum(group) / len(group)) ** 2 for group in groups for y in group)
-    noise = math.sqrt(squares / max(len(samples) - len(groups), 1))
-    reach = round(min(max(4 * noise / found.slope, 2), 16)) if found.slope else 16
 
-    # Real flanks bend and differ, so readings count for less the farther out they are.
-    centre = min(samples, key=lambda sample: sample[1])[0] if reach == 2 else found.corner
-    weights = [(1 + ((code - centre) / (3 * reach)) ** 2) ** -2 for code, _ in samples]
-    return fit(samples, weights, least, greatest), weights, reach
+def flat() -> Failure:
+    return Failure("the curve is flat: flicker does not follow VCOM. Check the sensor and the "
+                   "test pattern.")
 
 
 def at_end(code: int) -> Failure:
@@ -93,40 +57,252 @@ def at_end(code: int) -> Failure:
                    "be out of the circuit's reach")
 
 
-def find_best(measure: Callable[[int], float], least: int, greatest: int) -> int:
-    """Takes at most 12 measurements if readings repeat exactly, and BUDGET if not."""
-    samples: list[Sample] = []
+def middle_of_widest_gap(codes: Iterable[int]) -> float:
+    row = sorted(codes)
+    low, high = max(zip(row, row[1:]), key=lambda gap: gap[1] - gap[0])
+    return (low + high) / 2
 
-    def take(code: int) -> float:
-        samples.append((code, measure(code)))
-        return samples[-1][1]
 
-    flat = Failure("the curve is flat: flicker does not follow VCOM. Check the sensor and the "
-                   "test pattern.")
-    best = narrow(take, least, greatest)
-    first = dict(samples)
-    if all([take(code) == first[code] for code in (best, samples[0][0])]):
-        if len(set(first.values())) == 1:
-            raise flat
-        for end in (least, greatest):
-            if first.get(end) == first[best]:
-                raise at_end(end)
-        return best
+class Search:
+    def __init__(self, measure: Callable[[int], float], least: int, greatest: int, limit: int,
+                 slow_down: Callable[[], None]):
+        self.measure, self.least, self.greatest, self.limit = measure, least, greatest, limit
+        self.slow_down = slow_down
+        self.taken = self.slowdowns = 0
+        self.readings: list[Reading] = []
+        # What to say if the measurements run out now
+        self.doubt = self.unsure("the readings do not repeat well enough")
 
-    while len(samples) < BUDGET - 1:
-        found, _, reach = local_fit(samples, least, greatest)
-        take(max(round(found.corner) - reach, least))
-        take(min(round(found.corner) + reach, greatest))
+    def unsure(self, why: str) -> Failure:
+        return Failure(f"no code is certain within {self.limit} measurements: {why}. Raise "
+                       "--max-measurements, or let the meter average for longer.")
 
-    whole = fit(samples, [1.0] * len(samples), least, greatest)
-    mean = sum(y for _, y in samples) / len(samples)
-    level = sum((y - mean) ** 2 for _, y in samples)
-    if (level / whole.misfit - 1) * (len(samples) - 3) / 2 < DIP_EVIDENCE:
-        raise flat
+    def clamp(self, code: float) -> int:
+        return min(max(round(code), self.least), self.greatest)
 
-    found, weights, _ = local_fit(samples, least, greatest)
-    for end in (least, greatest):
-        worse = len(samples) * math.log(fit_at(end, samples, weights).misfit / found.misfit)
-        if round(found.corner) == end or worse < INSIDE_EVIDENCE:
-            raise at_end(end)
-    return round(found.corner)
+    def take(self, code: float) -> float:
+        if self.taken == self.limit:
+            raise Spent
+        self.taken += 1
+        code = self.clamp(code)
+        self.readings.append(Reading(self.taken, code, self.measure(code)))
+        return self.readings[-1].flicker
+
+    def narrow(self) -> int:
+        """The Fibonacci search, which finds the bottom of any one dip if readings are exact."""
+        seen: dict[int, float] = {}
+
+        def at(code: int) -> float:
+            if code <= self.greatest and code not in seen:
+                seen[code] = self.take(code)
+            return seen.get(code, math.inf)
+
+        # The minimum lies strictly between low and low + short + long.
+        low, short, long = self.least - 1, 1, 2
+        while short + long < self.greatest - self.least + 2:
+            short, long = long, short + long
+        while short < long:
+            if at(low + short) > at(low + long):
+                low += short
+            short, long = long - short, short
+        return low + 1
+
+    def rises_from(self, best: int, beyond: int) -> bool:
+        """Whether each reading, from `beyond` codes out, exceeds all those nearer to `best`."""
+        for side in SIDES:
+            flank = sorted((side * (code - best), flicker) for _, code, flicker in self.readings
+                           if side * (code - best) >= 0)
+            if any(far > near and far >= beyond and outer <= inner
+                   for at, (near, inner) in enumerate(flank) for far, outer in flank[at:]):
+                return False
+        return True
+
+    def is_pinhole(self, best: int) -> bool:
+        """Whether one code alone reads low, and the curve hardly rises beyond its neighbours."""
+        near = [flicker for _, code, flicker in self.readings if abs(code - best) <= 1]
+        far = [flicker for _, code, flicker in self.readings if abs(code - best) > 2]
+        return bool(far) and max(far) - max(near) < (max(near) - min(near)) / 4
+
+    def spread(self, code: int) -> float:
+        values = [reading.flicker for reading in self.readings if reading.code == code]
+        return max(values) - min(values)
+
+    def quick(self) -> Optional[Best]:
+        """The result, if the readings are so clean that the Fibonacci search can be trusted."""
+        best = self.narrow()
+        # One wild reading could pass for a whole flank.
+        for side in SIDES:
+            if sum(side * (reading.code - best) > 0 for reading in self.readings) == 1:
+                self.take(best + 2 * side)
+        if not self.rises_from(best, 2) or self.is_pinhole(best):
+            return None
+
+        # A code that the search did not choose must fit in too. Coming back from so far, a meter
+        # that lags cannot repeat itself.
+        self.take(middle_of_widest_gap(reading.code for reading in self.readings))
+        flicker = self.take(best)
+        if self.spread(best) == 0 and self.rises_from(best, 1):
+            if best in (self.least, self.greatest):
+                raise at_end(best)
+            return Best(best, flicker)
+        if not self.least + 2 <= best <= self.greatest - 2:
+            return None
+
+        shoulder = min(self.take(best - 2), self.take(best + 2))
+        for code in (best - 1, best + 1, best):
+            flicker = self.take(code)
+        noise = max(map(self.spread, range(best - 2, best + 3)))
+        noise = max(noise, curve.resolution(self.readings) / 2)
+        if shoulder - flicker > 5 * noise and self.rises_from(best, 2):
+            return Best(best, flicker)
+        return None
+
+    def lags(self, low: int, high: int) -> bool:
+        """Whether, after each of four jumps, a second reading goes on the way of the first."""
+        self.take(low)
+        direction = 0.0
+        for _ in range(2):
+            up, top, down, end = [self.take(code) for code in (high, high, low, low)]
+            # A late meter may have made us take the low code for the high one.
+            direction = direction or math.copysign(1, top - end)
+            jump, *creep = (direction * move for move in (top - end, top - up, down - end))
+            if jump <= 0 or min(creep) < LAG / 4 * jump or sum(creep) < 2 * LAG * jump:
+                return False
+        return True
+
+    def wait_out_lag(self, low: int) -> None:
+        """Raises Restart if the meter had to be given more time."""
+        high = max(curve.without_wild(self.readings), key=lambda reading: reading.flicker).code
+        before = self.slowdowns
+        while self.lags(low, high):
+            self.doubt = Failure("the meter is too slow: its readings still move after the wait. "
+                                 "Raise --settle.")
+            if self.slowdowns == MOST_SLOWDOWNS:
+                raise self.doubt
+            self.slowdowns += 1
+            self.slow_down()
+        if self.slowdowns > before:
+            raise Restart
+
+    def fill_gaps(self, count: int) -> None:
+        """Measures where least is known, in case the dip is somewhere else."""
+        for _ in range(count):
+            self.take(middle_of_widest_gap([self.least - 4, self.greatest + 4,
+                                            *(reading.code for reading in self.readings)]))
+
+    def find_slope(self) -> list[Reading]:
+        """The readings to go by, once they vary by more than noise, and in several steps."""
+        while True:
+            tame = curve.without_wild(self.readings)
+            values = sorted(flicker for _, flicker in curve.levels(tame))
+            if len(set(values)) > 3 and values[-2] - values[1] > 6 * curve.scatter(self.readings):
+                return tame
+            self.doubt = flat()
+            if len(self.readings) >= 48:
+                raise self.doubt
+            # A meter that saturates shows only a narrow dip, which may look like a wild reading.
+            self.fill_gaps(6)
+            lowest = min(self.readings, key=lambda reading: reading.flicker).code
+            for side in SIDES:
+                self.take(lowest + side * (1 + self.taken // 8 % 3))
+
+    def flanks(self, tame: list[Reading], fold: Fold, reach: float) -> tuple[float, float]:
+        """Between which distances to measure: clear of the floor, and short of any ceiling."""
+        line = sorted((fold.distance(code), flicker) for _, code, flicker in tame)
+        values = [flicker for _, flicker in line]
+        smooth = [median(values[max(at - 1, 0):at + 2]) for at in range(len(values))]
+        floor, ceiling = min(smooth), max(smooth)
+        margin = min(2.5 * curve.scatter(tame), (ceiling - floor) / 4)
+        inner = max([distance for (distance, _), value in zip(line, smooth)
+                     if value <= floor + margin] + [1.5])
+        outer = min(distance for (distance, _), value in zip(line, smooth)
+                    if value >= ceiling - margin)
+        room = min(fold.distance(self.least), fold.distance(self.greatest))
+        outer = max(min(reach * (inner + 0.5), outer, room + 1), 2.5)
+        return min(inner, 0.7 * outer), outer
+
+    def measure_flanks(self, fold: Fold, inner: float, outer: float) -> None:
+        """Pairs at equal distances, in an order that lets lag and drift favour neither side."""
+        for part, sides in ((0.0, SIDES), (0.1, SIDES[::-1]), (0.3, SIDES[::-1]), (0.75, SIDES)):
+            # Spread over many codes, they average a meter's rounding out.
+            distance = inner * (outer / inner) ** (part + 0.25 * (self.taken * 0.618 % 1))
+            for side in sides[::1 if self.taken // 8 % 2 else -1]:
+                place = fold.code_at(distance, side)
+                self.take(min(map(self.clamp, (place, place + side, place - side)),
+                              key=[reading.code for reading in self.readings].count))
+
+    def confirm(self, estimate: curve.Estimate, outer: float) -> Optional[Best]:
+        """Fresh readings must show the dip again: the chosen code well below both flanks."""
+        code = estimate.code
+        left, right = (estimate.fold.code_at(outer, side) for side in SIDES)
+        before, first, after, *rest = map(self.take, (left, code, right, code, code))
+        flicker = median([first, *rest])
+        less, more = sorted((before - flicker, after - flicker))
+        return Best(code, flicker) if less > more / 4 and more > 3 * estimate.noise else None
+
+    def check_shape(self, tame: list[Reading], fold: Fold, noise: float) -> Optional[Failure]:
+        """What is wrong, unless the readings rise clearly on both sides of the fold."""
+        noise = max(noise, curve.scatter(tame))
+        # One low code makes no curve.
+        pinhole = min(tame, key=lambda reading: reading.flicker).code
+        others = [reading for reading in tame if reading.code != pinhole]
+        if max(curve.rise(others, fold, side, noise) for side in SIDES) < CLEAR_RISE:
+            return flat()
+        left, right = (curve.rise(tame, fold, side, noise) for side in SIDES)
+        if min(left, right) < CLEAR_RISE or not self.least + 1 <= fold.centre <= self.greatest - 1:
+            return at_end(self.least if left < right else self.greatest)
+        return None
+
+    def is_certain(self, estimate: curve.Estimate, before: Fold) -> bool:
+        last_round = self.taken + ROUND + CONFIRMATION > self.limit
+        return (abs(estimate.fold.centre - before.centre) <= 1
+                and estimate.risk <= (LAST_RISK if last_round else RISK))
+
+    def careful(self) -> Best:
+        tested: float = min(self.readings, key=lambda reading: reading.flicker).code
+        self.wait_out_lag(self.clamp(tested))
+        self.fill_gaps(4)
+        fold, habits, reach, denials = Fold(-math.inf), curve.Habits(), 4.0, 0
+        while True:
+            tame = self.find_slope()
+            before = curve.first_guess(tame, fold)
+            # Lag can mislead the search so far that the test for it saw no jump.
+            if abs(before.centre - tested) > 8:
+                tested = before.centre
+                self.wait_out_lag(self.clamp(tested))
+            inner, outer = self.flanks(tame, before, reach)
+            self.measure_flanks(before, inner, outer)
+            # The longer the lever, the better the flanks' slopes are known.
+            reach *= 1.3
+
+            tame = curve.without_wild(self.readings)
+            estimate = curve.estimate(tame, before, habits, inner, outer, self.least, self.greatest)
+            fold, habits = estimate.fold, estimate.habits
+            if wrong := self.check_shape(tame, fold, estimate.noise):
+                self.doubt = wrong
+                continue
+            self.doubt = self.unsure(f"the best is near code {estimate.code}, but the readings "
+                                     "are too noisy or too coarse")
+            if not self.is_certain(estimate, before):
+                continue
+            if best := self.confirm(estimate, outer):
+                return best
+            self.doubt = Failure(f"code {estimate.code} seemed best, but measuring again did not "
+                                 "confirm it. Check that the sensor and the light are steady.")
+            if (denials := denials + 1) == MOST_DENIALS:
+                raise self.doubt
+
+    def run(self) -> Best:
+        while True:
+            try:
+                return self.quick() or self.careful()
+            except Restart:
+                self.readings.clear()
+            except Spent:
+                raise self.doubt from None
+
+
+def find_best(measure: Callable[[int], float], least: int, greatest: int,
+              limit: int = DEFAULT_LIMIT, slow_down: Callable[[], None] = lambda: None) -> Best:
+    """`slow_down` is called if the meter lags, and should make `measure` wait longer."""
+    return Search(measure, least, greatest, limit, slow_down).run()

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Waits for what happens at the fixture: a panel comes, goes, is scanned, or loses power."""
+
+import sys
+import termios
+import time
+from typing import Callable, Optional
+
+from .. import Failure
+from ..command import say
+from .dac import Dac
+from .meter import run_shell
+from .records import check_serial
+
+POLL_S = 0.1
+
+
+def wait_for(dac: Dac, ready: Callable[[Optional[int]], bool], prompt: str,
+             timeout: float = float("inf")) -> bool:
+    """Waits until `ready` holds for five readings in a row, as a connector bounces."""
+    deadline, streak = time.monotonic() + timeout, 0
+    if not ready(dac.poll()):
+        say(prompt)
+    while (streak := streak + 1 if ready(dac.poll()) else 0) < 5:
+        if not streak and time.monotonic() > deadline:
+            return False
+        time.sleep(POLL_S)
+    return True
+
+
+def code_after_power_cycle(dac: Dac, expected: int, command: Optional[str], timeout: float) -> int:
+    """The EEPROM cannot be read, so this moves the DAC off and sees where power-up puts it."""
+    decoy = expected + 1 if expected < dac.greatest else expected - 1
+    with dac.trial():
+        dac.set(decoy)
+        if command:
+            run_shell(command, timeout, decoy)
+        if not wait_for(dac, lambda code: code not in (None, decoy),
+                        "Switch the panel's logic supply off and on again.", timeout):
+            raise Failure(f"no power cycle was seen in {timeout:g} s, or the EEPROM holds {decoy}")
+    return dac.get()
+
+
+def ask_serial(patient: bool, last: Optional[str] = None) -> Optional[str]:
+    """None at the end of the input. `last` is the serial number of the panel that just passed."""
+    while True:
+        # What was scanned before the question belongs to no panel that we know of.
+        if sys.stdin.isatty():
+            termios.tcflush(sys.stdin, termios.TCIFLUSH)
+        say("Serial number: ", end="")
+        while (line := sys.stdin.buffer.readline()).isspace():
+            pass
+        if not line:
+            return None
+        try:
+            serial = check_serial(line.decode("utf-8-sig", "surrogateescape"))
+        except Failure as failure:
+            if not patient and not sys.stdin.isatty():
+                raise
+            say(f"Not taken: {failure}.")
+            continue
+        if serial != last:
+            return serial
+        say(f"Warning: {serial} was the last panel's. Scan this one's, or that again to repeat it.")
+        last = None

@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-2.0
+"""vcom pattern: the pictures that bring a panel's flicker out.
+
+A panel drives half of its subpixels with each polarity, so that their flicker cancels. A pattern
+lights only one half, in mid grey, where light depends most on voltage. Which half that is
+depends on the panel's inversion scheme.
+"""
+
+import argparse
+import re
+import struct
+import sys
+import zlib
+from pathlib import Path
+from typing import Callable, NamedTuple
+
+from .. import Failure
+from . import keys
+from ..command import report, say, undisturbed
+from .framebuffer import Colour, Framebuffer, Tile
+
+LARGEST_SIDE = 16384
+SIGNATURE = b"\x89PNG\r\n\x1a\n"
+
+
+class Pattern(NamedTuple):
+    text: str
+    # Of a pixel's column, its row, and red, green or blue as 0 to 2. Even values are lit.
+    polarity: Callable[[int, int, int], int]
+
+
+PATTERNS = {
+    "dot": Pattern("subpixels in a chequerboard", lambda x, y, part: 3 * x + part + y),
+    "column": Pattern("every other column of subpixels", lambda x, y, part: 3 * x + part),
+    "line": Pattern("every other row", lambda x, y, part: y),
+    "two-line": Pattern("every other pair of rows", lambda x, y, part: y // 2),
+    "two-line-dot": Pattern("a chequerboard of subpixels, two rows high",
+                            lambda x, y, part: 3 * x + part + y // 2),
+    "two-line-dot-shifted": Pattern("the same, beginning with a single row",
+                                    lambda x, y, part: 3 * x + part + (y + 1) // 2),
+    "pixel-dot": Pattern("whole pixels in a chequerboard", lambda x, y, part: x + y),
+    "pixel-column": Pattern("every other column of whole pixels", lambda x, y, part: x),
+}
+
+
+def tile(name: str, level: int) -> Tile:
+    """Every pattern repeats after two columns and four rows."""
+    def colour(x: int, y: int) -> Colour:
+        red, green, blue = (0 if PATTERNS[name].polarity(x, y, part) % 2 else level
+                            for part in range(3))
+        return red, green, blue
+
+    return [[colour(x, y) for x in range(2)] for y in range(4)]
+
+
+def png(picture: Tile, width: int, height: int) -> bytes:
+    def chunk(kind: bytes, data: bytes) -> bytes:
+        body = kind + data
+        return struct.pack(">I", len(data)) + body + struct.pack(">I", zlib.crc32(body))
+
+    rows = [b"\0" + (b"".join(map(bytes, row)) * width)[:3 * width] for row in picture]
+    packer = zlib.compressobj()
+    data = b"".join(packer.compress(rows[y % len(rows)]) for y in range(height)) + packer.flush()
+    header = struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0)  # 8 bits each of R, G and B
+    return SIGNATURE + chunk(b"IHDR", header) + chunk(b"IDAT", data) + chunk(b"IEND", b"")
+
+
+def size(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"\s*([0-9]{1,9})\s*[x×*]\s*([0-9]{1,9})\s*", text.lower())
+    if not match or not all(1 <= int(side) <= LARGEST_SIDE for side in match.groups()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a size such as 1920x1080, of at most "
+                                         f"{LARGEST_SIDE} each way")
+    return int(match[1]), int(match[2])
+
+
+def step_through(screen: Framebuffer, level: int) -> str:
+    """Returns the pattern that was kept with Enter; Esc puts the old picture back."""
+    if not sys.stdin.isatty():
+        raise Failure(f"stepping needs a terminal; in a script, name one of {', '.join(PATTERNS)}")
+    names, at, before = list(PATTERNS), 0, screen.read()
+    try:
+        with keys.single_keys() as next_move:
+            say("Arrows step through the patterns. Enter keeps one, Esc restores the screen.")
+            while True:
+                name = names[at % len(names)]
+                say(f"\r{name}: {PATTERNS[name].text}\x1b[K", end="")
+                screen.fill(tile(name, level))
+                if (move := next_move()) is None:
+                    return name
+                at += move
+    except BaseException:
+        with undisturbed():
+            screen.write(before)
+        raise
+
+
+def pattern(args: argparse.Namespace) -> int:
+    name = args.name
+    if bool(args.png) != bool(args.size):
+        raise Failure("--png and --size go together: give the panel's own resolution")
+    if args.png:
+        if not name:
+            raise Failure(f"--png needs one of the patterns {', '.join(PATTERNS)}")
+        path, (width, height) = args.png, args.size
+        path.write_bytes(png(tile(name, args.level), width, height))
+    else:
+        path = args.framebuffer or Path("/dev/fb0")
+        with open(path, "r+b", buffering=0) as file:
+            screen = Framebuffer(file.fileno(), path)
+            width, height = screen.width, screen.height
+            name = name or step_through(screen, args.level)
+            # Also after stepping, as the console may have printed over it.
+            screen.fill(tile(name, args.level))
+    report(args, {"pattern": name, "file": str(path), "width": width, "height": height},
+           f"{path}: {name}, {width}x{height}")
+    return 0

@@ -1,0 +1,180 @@
+# SPDX-License-Identifier: GPL-2.0
+"""vcom selftest: the STVM100's part of the checklist for a first board."""
+
+import argparse
+import sys
+import time
+from statistics import median
+from typing import Callable
+
+from .. import Failure, sysfs, units
+from . import circuit, doctor, settings
+from ..command import say, undisturbed
+from .dac import Dac, Protected, find_one
+from .fixture import code_after_power_cycle
+from ..selftest import Selftest, Skip
+
+READS = 20
+
+# What the resistors, the supply and the voltmeter may add to the chip's own error
+VOLTAGE_TOLERANCE = 0.04
+
+
+def milliseconds(action: Callable[[], object]) -> float:
+    start = time.monotonic()
+    action()
+    return 1000 * (time.monotonic() - start)
+
+
+class Checklist:
+    def __init__(self, test: Selftest, dac: Dac):
+        self.test, self.dac, self.args = test, dac, test.args
+        node = dac.path / "of_node"
+        self.has_wp_gpio = (node / "wp-gpios").exists()
+        adapter = sysfs.read_optional(dac.path.resolve().parents[1] / "name")
+        test.facts.update({
+            "device": f"{dac.label} at {dac.address}", "adapter": adapter,
+            "wiring": ("/WP on a GPIO" if self.has_wp_gpio else "/WP set by the board")
+            + (", AVDD described" if (node / "avdd-supply").exists() else ""),
+            "range": dac.reach()})
+
+    def neighbour(self, code: int) -> int:
+        return code + 1 if code < self.dac.greatest else code - 1
+
+    def reads(self) -> str:
+        codes: set[int] = set()
+        times = [milliseconds(lambda: codes.add(self.dac.get())) for _ in range(READS)]
+        self.test.facts["read time"] = f"{median(times):.2f} ms"
+        if len(codes) > 1:
+            raise Failure(f"{READS} reads gave the codes {sorted(codes)}: check SDA and SCL")
+        return self.dac.describe(codes.pop())
+
+    def writes(self) -> str:
+        times = []
+        for code in range(self.dac.least, self.dac.greatest + 1):
+            times.append(milliseconds(lambda: self.dac.set(code)))
+            if (found := self.dac.get()) != code:
+                raise Failure(f"code {code} reads back as {found}")
+        self.test.facts["write time"] = f"{median(times):.2f} ms"
+        return f"{len(times)} codes"
+
+    def voltage(self, code: int) -> str:
+        self.test.need_person()
+        self.dac.set(code)
+        while True:
+            answer = self.test.ask(f"At {self.dac.describe(code)}, what does a voltmeter read "
+                                   "on VCOM?")
+            try:
+                found = units.millivolts(answer if answer[-1].isalpha() else answer + "V")
+                break
+            except Failure as failure:
+                say(f"Not taken: {failure}.")
+        nominal = self.dac.millivolts(code)
+        if nominal is None:
+            raise Skip(f"it reads {units.show_volts(found)}, but no circuit is described")
+        allowed = (circuit.chip_error(code) * abs(self.dac.scale)
+                   + VOLTAGE_TOLERANCE * abs(nominal))
+        text = f"{units.show_volts(found)}, for a nominal {units.show_volts(nominal)}"
+        if abs(found - nominal) > allowed:
+            raise Failure(f"{text}: check AVDD and the resistors")
+        return text
+
+    def protection(self) -> str:
+        """Tries a write, not a store: /WP guards both, and a store that passed would do harm."""
+        how = "Move /WP from its GPIO to ground" if self.has_wp_gpio else "Hold /WP low"
+        if not self.test.agrees(f"{how}. Is it low?"):
+            raise Skip("/WP was not held low")
+        try:
+            self.dac.set(self.neighbour(self.dac.clamp(self.dac.poll() or 0)))
+        except Failure as failure:
+            return "refused" if isinstance(failure, Protected) else "the chip does not answer"
+        else:
+            raise Failure("the chip took the write")
+        finally:
+            say("Connect /WP as it was, and press Enter. ", end="")
+            sys.stdin.readline()
+
+    def after_power_cycle(self, expected: int) -> int:
+        return code_after_power_cycle(self.dac, expected, self.args.command, self.args.timeout)
+
+    def store(self) -> str:
+        if not self.args.store:
+            raise Skip("it programs the EEPROM twice, so it needs --store")
+        if not self.args.command:
+            self.test.need_person()
+        self.dac.check_may_store()
+        # Only a power cycle shows what the EEPROM holds, and so what to put back.
+        original = self.after_power_cycle(self.dac.get())
+        if original != self.dac.clamp(original):
+            raise Skip(f"the EEPROM's code {original} is out of range, and could not be put back")
+
+        # Two away, as the next power cycle is awaited at one away.
+        trial = self.dac.clamp(original - 2 if original - 2 >= self.dac.least else original + 2)
+        self.dac.set(trial)
+        try:
+            self.test.facts["store time"] = f"{milliseconds(self.dac.store):.0f} ms"
+            found = self.after_power_cycle(trial)
+        finally:
+            self.store_again(original)
+        if found != trial:
+            raise Failure(f"code {trial} was stored, but the chip came up with {found}")
+        if (found := self.after_power_cycle(original)) != original:
+            raise Failure(f"code {original} was stored again, but the chip came up with {found}")
+        return f"code {trial}, and then code {original} again"
+
+    def store_again(self, original: int) -> None:
+        try:
+            with undisturbed():
+                self.dac.set(original)
+                self.dac.store()
+        except Failure as failure:
+            raise Failure(f"{failure}; to put the EEPROM back, run 'vcom set {original} --store'") \
+                from failure
+
+    def put_back(self, start: int) -> str:
+        with undisturbed():
+            if self.dac.poll() != start:
+                self.dac.set(start)
+        return self.dac.describe(start)
+
+    def run(self) -> None:
+        step, dac = self.test.step, self.dac
+        if not step("The chip answers, and always the same", self.reads):
+            return
+        start = dac.get()
+        if start != dac.clamp(start):
+            def skip() -> str:
+                raise Skip(f"code {start} is out of range, and could not be put back")
+            step("The steps that move VCOM", skip)
+            return
+        try:
+            if step("Each code can be written and read back", self.writes):
+                for code in (dac.least, dac.greatest):
+                    step(f"VCOM is right at code {code}", lambda: self.voltage(code))
+                self.put_back(start)
+                step("With /WP low, a write fails", self.protection)
+                step("A stored code survives a power cycle", self.store)
+        finally:
+            step("The DAC is put back", lambda: self.put_back(start))
+
+
+def ask_doctor() -> str:
+    findings = doctor.findings()
+    text = "; ".join(map(str, findings))
+    if any(finding.cause != "ok" for finding in findings):
+        raise Failure(text)
+    return text
+
+
+def selftest(args: argparse.Namespace) -> int:
+    setup, found = settings.from_options(args), []
+
+    def find() -> str:
+        found.append(find_one(args.device, setup))
+        return found[0].path.name
+
+    with Selftest("vcom", args) as test:
+        test.step("vcom doctor finds nothing wrong", ask_doctor)
+        if test.step("The driver has a device", find):
+            Checklist(test, found[0]).run()
+    return test.status

@@ -1,0 +1,181 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The line's CSV file: as released, as spreadsheets save it, and as power cuts leave it."""
+
+import csv
+import os
+import resource
+from pathlib import Path
+
+import pytest
+
+from stledvcom import Failure
+from stledvcom.vcom.records import Record, Records, check_serial
+
+# Written by the first release's own code
+RELEASED = (Path(__file__).parent / "data/records-v1.csv").read_bytes()
+CODES = {"000002": "83", "A-1": "77", 'B "2", é': "90", "-7": "5"}
+HEADER = "time,serial,label,result,code,millivolts,measurements\n"
+NEW = Record("new", "left", 77, 3776.4, 12, -45.25)
+
+
+@pytest.fixture
+def book(tmp_path):
+    def opened(content):
+        path = tmp_path / "panels.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return Records(path, writing=True)
+    return opened
+
+
+def rows(records):
+    with open(records.path, newline="", errors="replace") as file:
+        return list(csv.DictReader(file))
+
+
+def test_a_released_file_opens_whole_and_keeps_its_columns(book):
+    records = book(RELEASED)
+    assert len(records.table.rows) == 7 and records.warnings() == []
+    records.append(NEW, "stored")
+    assert {serial: records.stored_code(serial) for serial in CODES} == CODES
+    assert records.path.read_bytes().startswith(RELEASED)
+    assert records.path.read_bytes().endswith(b",new,left,stored,77,3776.4,12\r\n")
+
+
+@pytest.mark.parametrize("start", ["", HEADER.replace("\n", ",Flicker\n")])
+def test_the_flicker_is_recorded(book, start):
+    records = book(start)
+    records.append(NEW, "set")
+    assert records.path.read_text().endswith(",new,left,set,77,3776.4,12,-45.25\n")
+
+
+def test_a_cut_at_any_byte_gives_no_wrong_code_and_hides_no_later_row(book, monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda fd: None)
+    start = RELEASED.index(b"\n") + 1
+    for end in range(start, len(RELEASED)):
+        whole = book(RELEASED[:RELEASED.rindex(b"\n", 0, end) + 1])
+        before = {serial: whole.stored_code(serial) for serial in CODES if whole.stores_of(serial)}
+        records = book(RELEASED[:end])
+        records.append(NEW, "stored")
+        assert records.stored_code("new") == "77" and rows(records)[-1]["serial"] == "new"
+
+        line = RELEASED[:end].count(b"\n") + 1
+        cut = RELEASED[end - 1] != ord("\n") and not RELEASED[end:].lstrip(b"0123456789") \
+            .startswith((b"\r", b"\n")) or RELEASED[end - 1] == ord(",")
+        assert records.warnings() == [f"line {line} of {records.path} is cut short"] * cut
+        for serial in filter(records.stores_of, CODES):
+            try:
+                found = records.stored_code(serial)
+            except Failure as failure:
+                assert cut and f"line {line}, the newest record" in str(failure)
+            else:
+                assert found == before[serial] if cut else found in (CODES[serial], "40")
+
+
+@pytest.mark.parametrize("cut", ["A,a,stored,8", "A,a,stored,8,,", '"A, ', 'A,a,"failed: a, b'])
+def test_a_cut_row_in_the_middle(book, cut):
+    records = book(f"{HEADER}2026-01-01T10:00:00+00:00,{cut}\r\n"
+                   '2026-01-01T10:01:00+00:00,"B,",a,stored,40,,12\r\n'
+                   "2026-01-01T10:02:00+00:00,A,a,stored,83,,12\r\n")
+    assert (records.stored_code("B,"), records.stored_code("A")) == ("40", "83")
+    assert "line 2 of" in "".join(records.warnings())
+
+
+def test_a_note_of_several_lines_is_no_cut_row(book):
+    records = book(f'note,{HEADER}"seen by\nQA",2026-01-01 10:00,A,a,stored,83,,12\n')
+    assert records.stored_code("A") == "83" and records.warnings() == []
+
+
+@pytest.mark.parametrize("newer, older", [
+    ("2026-12-25T13:00:00+00:00", "2026-12-25T13:30:00+01:00"),
+    ("2026-12-25 13:00", "2026-12-25 9:00"), ("01.12.2026 08:00", "30.11.2026 09:00"),
+    ("12/25/2026 1:00 PM", "12/25/2026 11:00 AM"), ("01/12/2026 08:00", "30/11/2026 09:00")])
+@pytest.mark.parametrize("order", [1, -1])
+def test_time_decides(book, newer, older, order):
+    lines = [f"{older},A,a,stored,40,,12\n", f"{newer},A,a,stored,83,,12\n"]
+    assert book(HEADER + "".join(lines[::order])).stored_code("A") == "83"
+
+
+@pytest.mark.parametrize("times", [
+    ("01/02/2026 08:00", "02/01/2026 08:00"), ("noon", "later"),
+    ("2026-01-01 10:00", "2026-01-01 10:00", "2026-01-01 09:00")])
+def test_times_that_do_not_decide(book, times):
+    records = book(HEADER + "".join(f"{time},A,a,stored,{code},,12\n"
+                                    for code, time in enumerate(times)))
+    with pytest.raises(Failure, match="do not tell which is the newest"):
+        records.stored_code("A")
+
+
+def test_serials_that_a_spreadsheet_took_for_numbers(book):
+    records = book(HEADER + "".join(f"2026-01-01 10:00,{serial},a,stored,{code},,12\n" for serial,
+                                    code in (("2", 83), ("3", 1), ("003", 2), ("1.23457E+15", 3))))
+    assert list(map(records.stored_code, ("000002", "3", "003"))) == ["83", "1", "2"]
+    with pytest.raises(Failure, match="line 5 has .* a spreadsheet has rounded"):
+        records.stored_code("1234567890123456")
+
+
+@pytest.mark.parametrize("old, new", [("3682,2", "3776,4"), ("3682.2", "3776.4"), ("", "3776,4")])
+def test_appends_follow_the_decimal_mark(book, old, new):
+    records = book(HEADER.replace(",", ";") + f"2026-01-01 10:00;A;a;stored;83;{old};12\n")
+    records.append(NEW, "stored")
+    assert records.path.read_text().endswith(f";stored;77;{new};12\n")
+
+
+def test_the_record_is_on_the_disk_before_the_store(book):
+    records, seen = book(RELEASED), []
+    records.append_around(NEW, lambda: seen.append(rows(records)[-1]))
+    assert [(row["result"], row["code"]) for row in seen + rows(records)[7:]] == \
+        [("unsure", "77"), ("stored", "77")]
+
+
+def test_a_store_that_fails_is_recorded_once(book):
+    def store():
+        raise Failure("/WP is low")
+
+    records = book("")
+    with pytest.raises(Failure, match="/WP"):
+        records.append_around(NEW, store)
+    assert [row["result"] for row in rows(records)] == ["failed: /WP is low"]
+
+
+def test_room_for_half_a_row_stores_nothing_and_leaves_nothing(book):
+    records, stores = book(RELEASED), []
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (len(RELEASED) + 30, limits[1]))
+    try:
+        with pytest.raises(Failure, match="nothing was stored: cannot write to"):
+            records.append_around(NEW, lambda: stores.append(1))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert stores == [] and records.path.read_bytes() == RELEASED
+
+
+def test_another_encoding_is_refused(book):
+    for encoding in ("cp1252", "utf-16"):
+        with pytest.raises(Failure, match="not UTF-8"):
+            book(RELEASED.decode().encode(encoding))
+
+
+@pytest.mark.parametrize("text", [
+    "time,serial,label,result,code,millivolts,measurements\nnow,007,a,stored,83,3682.3,12",
+    "\ufeffTime;Serial;Label;Result;Code;Millivolts;Measurements\r\nnow;007;a;stored;83;1,5;12\r\n",
+    "Line 2\n\ncode,serial,note,result,time,label,millivolts,measurements\n83, 007 ,,stored\n\n"])
+def test_records_saved_again_by_a_spreadsheet(tmp_path, text):
+    path = tmp_path / "panels.csv"
+    path.write_text(text, encoding="utf-8", newline="")
+    Records(path, writing=True).append(Record("-5;,", "a", 12), "stored")
+    again = Records(path, writing=False)
+    assert (again.stored_code("007"), again.stored_code("-5;,")) == ("83", "12")
+    assert path.read_bytes().startswith(text.encode())
+    with pytest.raises(Failure, match="no stored value"):
+        again.stored_code("7")
+
+
+def test_records_whose_cells_were_spelt_anew(tmp_path):
+    path = tmp_path / "panels.csv"
+    path.write_text("time;serial;label;result;code;millivolts;measurements\n"
+                    ";Be\u0301;;stored;83,0\n;B;;stored;83.5\n;C;;stored;\n", encoding="utf-8")
+    book = Records(path, writing=False)
+    assert [book.stored_code(check_serial(text)) for text in ("B\xe9", "Be\u0301")] == ["83"] * 2
+    for serial in "BC":
+        with pytest.raises(Failure, match=f"the code of '{serial}' is .*not a whole number"):
+            book.stored_code(serial)
