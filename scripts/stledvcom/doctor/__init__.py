@@ -44,13 +44,3 @@ def conclude(args: argparse.Namespace, findings: list[Finding]) -> int:
                    "cause": finding.cause, "text": finding.text} for finding in findings],
            "\n".join(map(str, findings)))
     return int(any(finding.cause != OK for finding in findings))
-
-
-def for_chains(args: argparse.Namespace) -> int:
-    from ..ledchain.doctor import run
-    return run(args)
-
-
-def for_dacs(args: argparse.Namespace) -> int:
-    from ..vcom.doctor import run
-    return run(args)
