@@ -132,12 +132,15 @@ def test_the_package(pi, deb, tmp_path):
     assert pi.overlays_in("boot/firmware/current/overlays") == OVERLAYS
     assert pi.overlays_in("etc/flash-kernel/dtbs/overlays") == OVERLAYS
 
+    pi.run("cd /root; ledchain overlay /usr/share/st-led-vcom/examples/panel.csv --install")
+
     # A kernel upgrade, which waits in a folder of its own
     pi.write({"boot/firmware/new/overlays/README": ""})
     pi.run("/etc/kernel/postinst.d/zz-st-led-vcom")
-    assert pi.overlays_in("boot/firmware/new/overlays") == OVERLAYS
+    assert pi.overlays_in("boot/firmware/new/overlays") == sorted([*OVERLAYS, "panel.dtbo"])
 
     pi.run("dpkg --purge st-led-vcom-dkms")
+    assert pi.overlays_in("boot/firmware/current/overlays") == ["panel.dtbo"]
     assert pi.ours() == [] and (pi.root / "boot/firmware/config.txt").read_text() == UBUNTU
 
 
