@@ -8,7 +8,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import Optional
+from typing import Callable, Optional
 
 from .. import PYTHONPATH, RESULT_MARK, TOP
 from . import uml
@@ -60,7 +60,8 @@ def pytest_words(*words: str) -> list[str]:
 
 def in_machine(kernel: Kernel, share: int, shares: int, coverage: bool) -> Tally:
     tally = Tally()
-    words = pytest_words("tests", "--ignore=tests/host", "--ignore=tests/system")
+    words = pytest_words("tests", "--ignore=tests/host", "--ignore=tests/system",
+                         *["--ignore=tests/test_kunit.py"] * coverage)
     outcome = uml.boot(kernel, words, show=tally.feed,
                        env={"RIG_SHARE": f"{share}/{shares}", "RIG_COVERAGE": "1" * coverage,
                             "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"})
@@ -70,7 +71,7 @@ def in_machine(kernel: Kernel, share: int, shares: int, coverage: bool) -> Tally
 
 def kunit(kernel: Kernel, coverage: bool = False) -> Tally:
     """The KUnit suites alone, in a machine without the emulated board."""
-    tally = Tally(every_line=True)
+    tally = Tally() if coverage else Tally(every_line=True)
     words = os.environ.get("T", "").replace(",", " ").split()
     outcome = uml.boot(kernel, uml.module("kunit", *words), show=tally.feed, board=False,
                        env={"RIG_COVERAGE": "1" * coverage})
@@ -78,12 +79,12 @@ def kunit(kernel: Kernel, coverage: bool = False) -> Tally:
     return tally.finish("KUnit", outcome.status, outcome.problems)
 
 
-def on_host(kernel: Optional[Kernel], tests: str) -> Tally:
+def on_host(kernel: Optional[Kernel], tests: str, *words: str) -> Tally:
     tally = Tally()
     folder = tests if (TOP / tests).is_dir() else os.path.dirname(tests)
     env = {"PYTHONPATH": PYTHONPATH, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
            "RIG_KERNEL": kernel.to_json() if kernel else ""}
-    with subprocess.Popen(pytest_words(tests, f"--confcutdir={folder}"), cwd=TOP,
+    with subprocess.Popen(pytest_words(tests, f"--confcutdir={folder}", *words), cwd=TOP,
                           env=environment(env), stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                           stderr=subprocess.STDOUT, text=True) as pytest:
         assert pytest.stdout
@@ -92,14 +93,28 @@ def on_host(kernel: Optional[Kernel], tests: str) -> Tally:
     return tally.finish(tests, pytest.returncode, [])
 
 
-def run(kernel: Kernel, coverage: bool = False) -> list[Tally]:
+def beside_machines(kernel: Kernel, coverage: bool,
+                    meanwhile: Callable[[], list[Tally]]) -> list[Tally]:
     started = time.monotonic()
     pool = ThreadPoolExecutor(MACHINES)
     jobs = [pool.submit(in_machine, kernel, share, MACHINES, coverage) for share in range(MACHINES)]
-    tallies = [on_host(kernel, "tests/host"), *(job.result() for job in jobs)]
+    tallies = [*meanwhile(), *(job.result() for job in jobs)]
     print(f"Tested on Linux {kernel.build.name.partition('-')[0]} "
           f"in {time.monotonic() - started:.0f} s".ljust(70))
     return tallies
+
+
+def run(kernel: Kernel) -> list[Tally]:
+    return beside_machines(kernel, False, lambda: [on_host(kernel, "tests/host")])
+
+
+def run_for_coverage(kernel: Kernel) -> tuple[Tally, list[Tally]]:
+    """KUnit's tally and the others. Host tests that boot no kernel are left to "make test"."""
+    unrelated = [f"--ignore={file}" for file in (TOP / "tests/host").glob("test_*.py")
+                 if "RIG_KERNEL" not in file.read_text()]
+    first, *others = beside_machines(kernel, True, lambda: [
+        kunit(kernel, coverage=True), on_host(kernel, "tests/host", *unrelated)])
+    return first, others
 
 
 def conclude(tallies: list[Tally]) -> int:
