@@ -13,7 +13,8 @@ OVERLAYS := $(patsubst dts-overlays/%-overlay.dts,$(OVERLAY_OUT)/%.dtbo, \
 export KERNEL KSRC T SEED DURATION DESTDIR PREFIX FROM
 
 # $(call rig,GROUPS,COMMAND): installs what scripts/packaging/need has in those groups, and runs the rig.
-rig = @scripts/packaging/need $(1) && PYTHONPATH=tests:scripts $(PYTHON) -B -m rig $(2)
+rig-anywhere = scripts/packaging/need $(1) && PYTHONPATH=tests:scripts $(PYTHON) -B -m rig $(2)
+rig = @tests/rig/check-host $@ && $(rig-anywhere)
 
 modules: ## the drivers, for the running kernel or for KDIR
 	@scripts/packaging/check-headers "$(KDIR)" "$(ARCH)"
@@ -32,7 +33,7 @@ uninstall: ## undo that
 	@scripts/install uninstall
 
 deb: ## the same as a Debian package, in dist/
-	$(call rig,deb,deb)
+	@$(call rig-anywhere,deb,deb)
 
 demo: ## a short tour on the emulated board
 	$(call rig,uml,demo)
@@ -45,6 +46,9 @@ test: ## all tests; T=name picks some, KERNEL=newest another kernel
 
 kunit: ## the KUnit suites alone, a line for each case; T=name picks some
 	$(call rig,uml,kunit)
+
+kernel: ## builds the test kernel, or the one that KERNEL names, and its modules
+	$(call rig,uml,kernel)
 
 stress: ## everything at once on several CPUs; SEED=n DURATION=seconds
 	$(call rig,test,stress)

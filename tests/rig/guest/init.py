@@ -91,7 +91,8 @@ def main(folder: Path) -> None:
         RIG_PRODUCTS=job["products"], RIG_VIRTUAL_TIME="1" * job["virtual_time"], **job["env"])
 
     # A scan in mid-test would stall it, and see objects that are only between owners.
-    KMEMLEAK.write_text("scan=off" if job["leaks"] else "off")
+    if job["leaks"] or KMEMLEAK.exists():
+        KMEMLEAK.write_text("scan=off" if job["leaks"] else "off")
     if job["board"]:
         insmod("emulated-board")
     for name in DRIVERS:

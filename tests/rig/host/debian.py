@@ -12,31 +12,72 @@ from .programs import locked, run
 
 KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg"
 STABLE = ("bookworm", "bookworm-security")
+NEXT = ("trixie", "trixie-security")
 NEWEST = ("trixie-backports",)
 LISTS_KEEP_S = 6 * 3600
 
 
-def archive(label: str = "Debian") -> str:
-    """The address that the system's apt uses for the main or the security archive."""
-    found = []
-    if shutil.which("apt-get"):
-        found = run("apt-get", "indextargets", "--format", "$(REPO_URI)",
-                    f"Label: {label}").split()
+def numbers(name: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", name)))
+
+
+def archives(label: str = "Debian", *conditions: str) -> list[str]:
+    """The addresses that the system's apt uses for Debian's main or security archive."""
+    if not shutil.which("apt-get"):
+        return []
+    return run("apt-get", "indextargets", "--format", "$(REPO_URI)", f"Label: {label}",
+               *conditions).split()
+
+
+def archive() -> str:
+    found = archives()
     if not found:
-        raise RigError(f"apt knows no {label} archive. On Debian, run 'apt-get update'. "
-                       "Elsewhere, give a Linux source tree, 6.12 or later: KSRC=/path/to/linux")
+        raise RigError("This needs Debian's archive, which apt does not know here. "
+                       "If this system is Debian, run 'sudo apt-get update'.")
     return found[0]
 
 
 def sources(suites: tuple[str, ...]) -> str:
-    return "".join(
-        f"deb [signed-by={KEYRING}] "
-        f"{archive('Debian-Security' if 'security' in suite else 'Debian')} {suite} main\n"
-        for suite in suites)
+    """A security suite is left out where the system has no such archive."""
+    addresses = {suite: archives("Debian-Security") if "security" in suite else [archive()]
+                 for suite in suites}
+    return "".join(f"deb [signed-by={KEYRING}] {found[0]} {suite} main\n"
+                   for suite, found in addresses.items() if found)
 
 
-class Apt:
-    """An apt of our own for some suites and one architecture."""
+class Packages:
+    """What the system's own apt offers."""
+
+    def __init__(self) -> None:
+        self.env: dict[str, str] = {}
+
+    def matching(self, pattern: str) -> list[str]:
+        """The packages whose whole name matches, by rising numbers."""
+        return sorted((name for name in run("apt-cache", "pkgnames", env=self.env).split()
+                       if re.fullmatch(pattern, name)), key=numbers)
+
+    def latest(self, pattern: str) -> str:
+        names = self.matching(pattern)
+        if not names:
+            raise RigError(f"Debian has no package like {pattern}")
+        return names[-1]
+
+    def closure(self, suite: str, package: str) -> list[str]:
+        """The package and what it needs that is not installed, each with its version."""
+        plan = run("apt-get", "-s", "--no-install-recommends", "-t", suite, "install", package,
+                   env=self.env)
+        return [f"{name}={version}" for name, version
+                in re.findall(r"^Inst (\S+) (?:\[\S+\] )?\((\S+)", plan, re.M)]
+
+    def unpack(self, packages: list[str], into: Path) -> None:
+        with tempfile.TemporaryDirectory(dir=into) as downloads:
+            run("apt-get", "download", *packages, cwd=Path(downloads), env=self.env)
+            for deb in Path(downloads).glob("*.deb"):
+                run("dpkg-deb", "-x", deb, into)
+
+
+class Apt(Packages):
+    """An apt of our own for some of Debian's suites and one architecture."""
 
     def __init__(self, suites: tuple[str, ...], arch: str = "amd64", installed: bool = False):
         with locked(f"apt/{'+'.join(suites)}-{arch}-{installed:d}") as folder:
@@ -64,24 +105,3 @@ class Apt:
                 "".join(f'{name} "{value}";\n' for name, value in settings.items()))
             run("apt-get", "update", "-o", "APT::Update::Error-Mode=any", env=self.env)
             stamp.touch()
-
-    def latest(self, pattern: str) -> str:
-        """Of the packages whose whole name matches, the one with the highest numbers."""
-        names = [name for name in run("apt-cache", "pkgnames", env=self.env).split()
-                 if re.fullmatch(pattern, name)]
-        if not names:
-            raise RigError(f"Debian has no package like {pattern}")
-        return max(names, key=lambda name: [int(n) for n in re.findall(r"\d+", name)])
-
-    def closure(self, suite: str, package: str) -> list[str]:
-        """The package and what it needs that is not installed, each with its version."""
-        plan = run("apt-get", "-s", "--no-install-recommends", "-t", suite, "install", package,
-                   env=self.env)
-        return [f"{name}={version}" for name, version
-                in re.findall(r"^Inst (\S+) (?:\[\S+\] )?\((\S+)", plan, re.M)]
-
-    def unpack(self, packages: list[str], into: Path) -> None:
-        with tempfile.TemporaryDirectory(dir=into) as downloads:
-            run("apt-get", "download", *packages, cwd=Path(downloads), env=self.env)
-            for deb in Path(downloads).glob("*.deb"):
-                run("dpkg-deb", "-x", deb, into)

@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Kernel sources, the test kernels, and the project's modules built for them."""
+"""The User-Mode Linux kernels, and the project's modules built for them."""
 
 import hashlib
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -11,66 +10,47 @@ import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from .. import TOP, RigError
-from . import debian, patches
+from . import patches, sources
 from .programs import JOBS, Word, environment, locked, mirror, run
 
-# Name: its series and its configuration files
+FOLDER = TOP / "tests/kernel"
+
+
+class Recipe(NamedTuple):
+    series: str
+    fragments: tuple[str, ...]
+    objects: int    # about how many files it compiles, for the progress line
+
+
 KERNELS = {
-    "6.12": ("6.12", ["uml.config"]),
-    "newest": ("newest", ["uml.config"]),
-    "smp": ("newest", ["uml.config", "smp.config"]),
+    "6.12": Recipe("6.12", ("uml.config", "test.config"), 950),
+    "newest": Recipe("newest", ("uml.config", "test.config"), 1000),
+    "smp": Recipe("newest", ("uml.config", "test.config", "smp.config"), 1000),
+    "demo": Recipe("6.12", ("uml.config", "demo.config"), 550),
 }
 
-KCONFIG = TOP / "tests/kernel/Kconfig"
-
-# About how many files a test kernel has, for the progress line
-OBJECTS = 950
+source = sources.source
+version = sources.version
 
 
 def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:10]
 
 
-def source(series: str) -> Path:
-    """The tree that KSRC names, or else Debian's for "6.1", "6.12" or "newest"."""
-    if os.environ.get("KSRC"):
-        tree = Path(os.environ["KSRC"]).expanduser().resolve()
-        if not (tree / "arch/um/Kconfig").exists():
-            raise RigError(f"KSRC: {tree} is not a Linux source tree")
-        return tree
-
-    with locked(f"source/{series}") as folder:
-        tree = folder / "linux"
-        if not tree.exists():
-            apt = debian.Apt(debian.NEWEST if series == "newest" else debian.STABLE)
-            package = apt.latest(r"linux-source-[\d.]+" if series == "newest"
-                                 else re.escape(f"linux-source-{series}"))
-            print(f"Fetching Debian's {package} into {folder} (1.7 GB)", flush=True)
-            apt.unpack([package], folder)
-            run("tar", "-xf", f"usr/src/{package}.tar.xz", cwd=folder)
-            shutil.rmtree(folder / "usr")
-            (folder / package).rename(tree)
-        return tree
-
-
-def version(tree: Path) -> str:
-    return ".".join(re.findall(r"^(?:VERSION|PATCHLEVEL|SUBLEVEL) = (\d+)",
-                               (tree / "Makefile").read_text(), re.M))
-
-
-def make_with_progress(title: str, folder: Path, *words: Word) -> None:
+def make_with_progress(title: str, folder: Path, objects: int, *words: Word) -> None:
     started, count, shown = time.monotonic(), 0, -1
     live = sys.stdout.isatty()
     with open(folder / "build.log", "w") as log, subprocess.Popen(
-            ["make", JOBS, *words], env=environment(), stdin=subprocess.DEVNULL,
+            ["make", JOBS, "-C", folder, *words], env=environment(), stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as make:
         assert make.stdout
         for line in make.stdout:
             log.write(line)
             count += line.startswith("  CC ")
-            percent = min(99, 100 * count // OBJECTS)
+            percent = min(99, 100 * count // objects)
             if (percent if live else percent // 10 * 10) > shown:
                 shown = percent
                 print(f"{title}: {percent:2d} %, {time.monotonic() - started:.0f} s",
@@ -107,43 +87,64 @@ class Kernel:
         name, *paths = json.loads(text)
         return Kernel(name, *map(Path, paths))
 
-    @property
-    def has_virtual_time(self) -> bool:
-        return "CONFIG_UML_TIME_TRAVEL_SUPPORT=y" in (self.build / ".config").read_text()
+    def has(self, option: str) -> bool:
+        return f"\nCONFIG_{option}=y" in (self.build / ".config").read_text()
 
     @property
-    def has_smp(self) -> bool:
-        return "CONFIG_SMP=y" in (self.build / ".config").read_text()
+    def has_virtual_time(self) -> bool:
+        return self.has("UML_TIME_TRAVEL_SUPPORT")
+
+
+def options_in(config: str) -> dict[str, str]:
+    return dict(re.findall(r"^(?:# )?(CONFIG_\w+)(=.*| is not set)$", config, re.M))
+
+
+def configure(tree: Path, build: Path, config: str) -> list[str]:
+    """Returns the words that every later make needs."""
+    (build / "wanted.config").write_text(config)
+    (build / "top.kconfig").write_text("".join((folder / "Kconfig").read_text()
+                                               for folder in (tree, FOLDER)))
+    words = ["ARCH=um", f"KBUILD_KCONFIG={build / 'top.kconfig'}"]
+    run("make", JOBS, "-C", tree, f"O={build}", *words,
+        f"KCONFIG_ALLCONFIG={build / 'wanted.config'}", "allnoconfig")
+
+    got = options_in((build / ".config").read_text())
+    lost = [option for option, value in options_in(config).items()
+            if value.startswith("=") and got.get(option) != value]
+    if lost:
+        raise RigError(f"Linux {version(tree)} does not offer {', '.join(lost)}")
+    return words
 
 
 def build_uml(name: str) -> tuple[Path, Path]:
+    """Returns the source tree and the build folder."""
     if name not in KERNELS:
         raise RigError(f"KERNEL is {name}, must be one of: {', '.join(KERNELS)}")
-    series, fragments = KERNELS[name]
-    tree = source(series)
-    config = "".join((TOP / "tests/kernel" / file).read_text() for file in fragments)
-    options = dict(re.findall(r"^(?:# )?(CONFIG_\w+)(=.*| is not set)$", config, re.M))
+    recipe = KERNELS[name]
+    tree = source(recipe.series)
+    if not sources.is_new_enough(version(tree)):
+        raise RigError(f"{tree} is Linux {version(tree)}, which is too old.\n{sources.ADVICE}")
+
+    config = "".join((FOLDER / file).read_text() for file in recipe.fragments)
     needed = patches.needed(tree)
-    key = digest(str(tree), sorted(options.items()), [patch.changes for patch in needed],
+    key = digest(str(tree), sorted(options_in(config).items()), [patch.changes for patch in needed],
                  run("gcc", "-dumpfullversion"))
 
     with locked(f"uml/{version(tree)}-{key}") as build:
         if not (build / "done").exists():
-            (build / "wanted.config").write_text(config)
-            (build / "top.kconfig").write_text((tree / "Kconfig").read_text() + KCONFIG.read_text())
-            kconfig = f"KBUILD_KCONFIG={build / 'top.kconfig'}"
-            run("make", "-C", tree, "ARCH=um", f"O={build}", kconfig,
-                f"KCONFIG_ALLCONFIG={build / 'wanted.config'}", "allnoconfig")
-            got = (build / ".config").read_text().splitlines()
-            lost = [option for option, value in options.items()
-                    if value.startswith("=") and option + value not in got]
-            if lost:
-                raise RigError(f"Linux {version(tree)} does not offer {', '.join(lost)}")
+            words = [*configure(tree, build, config), "linux", "modules"]
             for patch in needed:
                 patch.apply(tree, build)
                 print(f"Applied {patch.path.name} to Linux {version(tree)}")
-            make_with_progress(f"Building User-Mode Linux {version(tree)}, once", build,
-                               "-C", build, "ARCH=um", kconfig, "linux", "modules")
+
+            title = f"Building User-Mode Linux {version(tree)}, once"
+            quick = shutil.copy(FOLDER / "quick.mk", build)
+            try:
+                make_with_progress(title, build, recipe.objects, f"MAKEFILES={quick}", *words)
+            except RigError:
+                # Linux promises to build only at -O2 and -Os.
+                print("That failed. Trying again with the kernel's own compiler flags.")
+                make_with_progress(title, build, recipe.objects, *words)
             (build / "done").touch()
     return tree, build
 
@@ -152,14 +153,18 @@ def prepare(name: str, coverage: bool = False) -> Kernel:
     """Builds what is missing or out of date. Nothing is written in the checkout."""
     tree, build = build_uml(name)
     with locked(f"modules/{build.name}-{digest(str(TOP), coverage)}") as products:
-        sources = module_sources()
-        mirror(sources, products)
-        for gone in module_sources(products).keys() - sources.keys():
+        kernel = Kernel(name, tree, build, products)
+        files = module_sources()
+        mirror(files, products)
+        for gone in module_sources(products).keys() - files.keys():
             (products / gone).unlink()
+
         flags = ["GCOV_PROFILE=y"] if coverage else []
+        if not kernel.has("KUNIT"):
+            flags += ["CONFIG_LEDS_STP16_KUNIT_TEST=", "CONFIG_STVM100_KUNIT_TEST="]
         said = run("make", "-s", JOBS, "-C", build, "ARCH=um", f"M={products}",
                    "ST_LED_VCOM_TESTS=1", *flags, "modules")
         print(said, end="")
         run("dtc", "-@", "-o", products / "board.dtb", TOP / "tests/emulator/board.dts")
         run("make", "-s", "-B", "-C", TOP, "overlays", f"OVERLAY_OUT={products}")
-    return Kernel(name, tree, build, products)
+    return kernel

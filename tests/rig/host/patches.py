@@ -36,6 +36,8 @@ class Patch:
     def apply(self, tree: Path, build: Path) -> None:
         """Kbuild prefers a source file in the build folder, so the tree itself stays as it is."""
         for name in re.findall(r"^\+\+\+ b/(\S+)", self.changes, re.M):
+            if not (tree / name).exists():
+                raise RigError(f"{tree} needs {self.path.name}, but has no {name}")
             (build / name).parent.mkdir(parents=True, exist_ok=True)
             (build / name).write_text((tree / name).read_text().replace(
                 '#include "', f'#include "{(tree / name).parent}/'))

@@ -123,7 +123,7 @@ def boot(kernel: Kernel, command: list[str], *, virtual_time: bool = True,
                      "loglevel=7", "kunit.enable=1", "kunit.autorun=1",
                      "printk.devkmsg=on", "no_console_suspend", *FRAMEBUFFER]
             words += ["time-travel=inf-cpu"] if virtual_time else []
-            if kernel.has_smp:
+            if kernel.has("SMP"):
                 words += [f"ncpus={CPUS}", "seccomp=on", "rcupdate.rcu_expedited=1"]
             words += ["con1=fd:0,fd:1"] if interactive else []
             machine = subprocess.Popen(
