@@ -12,8 +12,15 @@ from . import TOP, RigError
 from .host import bench_report, coverage, kernel, lint, package, picture, suite, uml
 
 
+def kernel_name(default: str) -> str:
+    name = os.environ.get("KERNEL", "").strip().lower() or default
+    if name == "demo" and default != "demo":
+        raise RigError("KERNEL=demo has none of the checks; it serves 'make demo' and 'make shell'")
+    return name
+
+
 def chosen_kernel(default: str = "6.12", with_coverage: bool = False) -> kernel.Kernel:
-    return kernel.prepare(os.environ.get("KERNEL") or default, with_coverage)
+    return kernel.prepare(kernel_name(default), with_coverage)
 
 
 def whole_number(name: str, default: int) -> str:
@@ -41,8 +48,9 @@ def shell() -> int:
         raise RigError("make shell needs a terminal")
     size = shutil.get_terminal_size()
     return status_of(uml.boot(
-        chosen_kernel(), uml.module("shell", str(size.lines), str(size.columns)), leaks=False,
-        virtual_time=False, interactive=True, env={"TERM": os.environ.get("TERM", "xterm")}))
+        chosen_kernel(), uml.module("shell", str(size.lines), str(size.columns)),
+        leaks=False, virtual_time=False, interactive=True,
+        env={"TERM": os.environ.get("TERM", "xterm")}))
 
 
 def stress() -> int:
@@ -50,6 +58,11 @@ def stress() -> int:
     failed = status_of(uml.boot(chosen_kernel("smp"), uml.module("stress", *words)))
     print(f"{1 - failed} passed, {failed} failed")
     return failed
+
+
+def build_kernel() -> int:
+    print(kernel.prepare(os.environ.get("KERNEL") or "6.12").build)
+    return 0
 
 
 def deb() -> int:
@@ -62,13 +75,14 @@ COMMANDS: dict[str, Callable[..., int]] = {
     "shell": shell,
     "stress": stress,
     "deb": deb,
+    "kernel": build_kernel,
     "test": lambda: suite.conclude(suite.run(chosen_kernel())),
     "kunit": lambda: suite.conclude([suite.kunit(chosen_kernel())]),
     "check": lambda name: suite.conclude([suite.on_host(None, f"tests/system/test_{name}.py")]),
     "coverage": lambda: coverage.run(chosen_kernel("newest", with_coverage=True)),
     "bench": lambda: bench_report.run(chosen_kernel()),
     "picture": lambda: picture.run(chosen_kernel()),
-    "lint": lambda: lint.run(chosen_kernel("newest")),
+    "lint": lint.run,
 }
 
 if __name__ == "__main__":

@@ -10,9 +10,12 @@ from pathlib import Path
 from typing import Callable
 
 from .. import TOP, RigError
-from . import suite
-from .programs import CORES, JOBS, mirror, run as run_program
-from .kernel import Kernel, module_sources
+from . import kernel, suite
+from .programs import CORES, JOBS, Word, mirror, run as run_program
+from .kernel import module_sources
+
+# Debian 12's sparse lacks one keyword of the newest kernel's, and folds no strlen() of a literal.
+SPARSE = "sparse -D__typeof_unqual__=typeof '-D__builtin_strlen(s)=(sizeof(s)-1)'"
 
 
 def c_files(*folders: str) -> list[Path]:
@@ -21,7 +24,7 @@ def c_files(*folders: str) -> list[Path]:
 
 
 def scripts_with(interpreter: str) -> list[Path]:
-    places = [file for folder in ("scripts", ".ci", "debian", "tests/system")
+    places = [file for folder in ("scripts", ".ci", "debian", "tests")
               for file in (TOP / folder).rglob("*")]
     return sorted(file for file in places if file.is_file()
                   and re.match(rf"#!.*\b{interpreter}\b", file.read_text(errors="replace")))
@@ -47,12 +50,13 @@ def exemptions(file: Path) -> str:
     return ",".join(rules)
 
 
-def checkpatch(kernel: Kernel) -> str:
+def checkpatch() -> str:
+    tool = kernel.source("newest") / "scripts/checkpatch.pl"
+
     def check(file: Path) -> str:
         try:
-            return run_program(kernel.tree / "scripts/checkpatch.pl", "--no-tree", "--strict", "-q",
-                               "--terse", "--no-summary", "--show-types", "--ignore",
-                               exemptions(file), "-f", file, cwd=TOP)
+            return run_program(tool, "--no-tree", "--strict", "-q", "--terse", "--no-summary",
+                               "--show-types", "--ignore", exemptions(file), "-f", file, cwd=TOP)
         except RigError as error:
             return f"{error}\n"
 
@@ -60,30 +64,33 @@ def checkpatch(kernel: Kernel) -> str:
         return "".join(pool.map(check, c_files("drivers", "kunit", "tests")))
 
 
-def build_with(kernel: Kernel, *words: str) -> str:
+def warnings_and_sparse() -> str:
+    _, build = kernel.build_uml(os.environ.get("KERNEL") or "newest")
     with tempfile.TemporaryDirectory() as folder:
         mirror(module_sources(), Path(folder))
-        return run_program("make", "-s", JOBS, "-C", kernel.build, "ARCH=um", f"M={folder}", *words,
-                           "modules")
+        said = run_program("make", JOBS, "-C", build, "ARCH=um", f"M={folder}", "W=1", "C=1",
+                           f"CHECK={SPARSE}", "ST_LED_VCOM_TESTS=1", "modules")
+
+    # Kbuild goes on without a sparse that it finds too old.
+    unchecked = [f"sparse did not check {file}" for file in c_files("drivers", "kunit", "tests")
+                 if file.suffix == ".c" and not re.search(rf"^  CHECK .*{file}$", said, re.M)]
+    progress = re.compile(r"  (CC|LD|AR|CHECK|MODPOST) |make.*: (Entering|Leaving) ")
+    return "\n".join([*(line for line in said.splitlines() if not progress.match(line)),
+                      *unchecked])
 
 
-def sparse(kernel: Kernel) -> str:
-    said = build_with(kernel, "C=2", "W=1")
-    return "\n".join(line for line in said.splitlines() if "drivers/" in line)
-
-
-def coccinelle(kernel: Kernel) -> str:
+def coccinelle() -> str:
     def check(rule: Path) -> str:
         text = rule.read_text()
         if "virtual report" not in text:
             return ""
         options = re.search(r"^// Options:(.*)", text, re.M)
-        return "".join(run_program(
+        return run_program(
             "spatch", "--very-quiet", "-D", "report", "--no-show-diff", "--cocci-file", rule,
-            *(options[1].split() if options else []), "--no-includes", "--dir", folder, cwd=TOP)
-            for folder in ("drivers/leds", "drivers/iio"))
+            *(options[1].split() if options else []), "--no-includes", "--dir", "drivers",
+            "--ignore", "drivers/compat", cwd=TOP)
 
-    rules = sorted((kernel.tree / "scripts/coccinelle").rglob("*.cocci"))
+    rules = sorted((kernel.source("newest") / "scripts/coccinelle").rglob("*.cocci"))
     with ThreadPoolExecutor(CORES) as pool:
         said = "".join(pool.map(check, rules))
 
@@ -91,41 +98,42 @@ def coccinelle(kernel: Kernel) -> str:
     return re.sub(r"^warning: line \d+: should \w+ be a metavariable\?\n", "", said, flags=re.M)
 
 
-def kernel_doc(kernel: Kernel) -> str:
+def kernel_doc() -> str:
     tool = next(path for name in ("tools/docs/kernel-doc", "scripts/kernel-doc")
-                if (path := kernel.tree / name).exists())
+                if (path := kernel.source("newest") / name).exists())
     return run_program(tool, "-none", "-Wall", *c_files("drivers", "kunit", "tests"), cwd=TOP)
 
 
-def python(*words: "str | Path") -> str:
+def python(*words: Word) -> str:
     return run_program(sys.executable, "-B", "-m", *words, cwd=TOP)
 
 
-def mypy(kernel: Kernel) -> str:
-    return "".join(python("mypy", "--no-error-summary", *files) for files in (
-        ["tests/rig", "scripts/stledvcom", "scripts/vcom"], ["scripts/ledchain"]))
+def mypy() -> str:
+    packages = [marker.parent for folder in ("scripts", "tests")
+                for marker in sorted((TOP / folder).glob("*/__init__.py"))]
+    return python("mypy", "--no-error-summary", "--scripts-are-modules", *packages,
+                  *scripts_with("python3"))
 
 
-CHECKS: dict[str, Callable[[Kernel], str]] = {
+CHECKS: dict[str, Callable[[], str]] = {
     "checkpatch --strict": checkpatch,
-    "W=1": lambda kernel: build_with(kernel, "W=1", "ST_LED_VCOM_TESTS=1"),
-    "sparse": sparse,
+    "W=1 and sparse": warnings_and_sparse,
     "coccinelle": coccinelle,
     "kernel-doc": kernel_doc,
-    "flake8": lambda _: python("flake8", "scripts", "tests", "Documentation/conf.py",
-                               *scripts_with("python3")),
+    "flake8": lambda: python("flake8", "scripts", "tests", "Documentation",
+                             *scripts_with("python3")),
     "mypy --strict": mypy,
-    "shellcheck": lambda _: run_program("shellcheck", *scripts_with("(ba)?sh")),
+    "shellcheck": lambda: run_program("shellcheck", *scripts_with("(ba)?sh")),
 }
 
 
-def run(kernel: Kernel) -> int:
+def run() -> int:
     tally = suite.Tally()
     for name, check in CHECKS.items():
         if os.environ.get("T", "") not in name:
             continue
         try:
-            said = check(kernel).strip()
+            said = check().strip()
         except RigError as error:
             said = str(error)
         tally.results[name] = "failed" if said else "passed"
