@@ -20,10 +20,10 @@ def tools() -> Path:
             apt.unpack(list({*apt.closure(SUITES[0], f"dt-schema/{SUITES[1]}"),
                              *apt.closure(SUITES[0], "yamllint")}), root)
             libraries = root / "usr/lib/x86_64-linux-gnu"
-            python = ("env", f"PYTHONHOME={root}/usr", libraries / "ld-linux-x86-64.so.2",
-                      "--library-path", libraries, root / "usr/bin/python3")
+            python = ["env", f"PYTHONHOME={root}/usr", libraries / "ld-linux-x86-64.so.2",
+                      "--library-path", libraries, root / "usr/bin/python3"]
             scripts = [root / "usr/bin/yamllint", *root.glob("usr/bin/dt-*")]
-            commands = {"python3": python, **{file.name: (*python, file) for file in scripts}}
+            commands = {"python3": python, **{file.name: [*python, file] for file in scripts}}
             (root / "commands").mkdir(exist_ok=True)
             for name, words in commands.items():
                 command = root / "commands" / name
