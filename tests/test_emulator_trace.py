@@ -14,7 +14,8 @@ def decode(path, *decoders):
     words = [word for decoder, _ in decoders for word in ("-P", decoder)]
     kinds = ",".join(f"{decoder.partition(':')[0]}={kinds}" for decoder, kinds in decoders)
     found = {}
-    for line in tool("sigrok-cli", "-I", "vcd", "-i", path, *words, "-A", kinds).stdout.splitlines():
+    done = tool("sigrok-cli", "-I", "vcd:compress=10000", "-i", path, *words, "-A", kinds)
+    for line in done.stdout.splitlines():
         name, _, text = line.partition("-1: ")
         found.setdefault(name, []).append(text)
     return found
@@ -31,7 +32,8 @@ def test_sigrok_decodes_what_the_drivers_sent(board, tmp_path):
     (tmp_path / "pins.vcd").write_text(read(EMULATOR / "trace.vcd") + "\n")
 
     found = decode(tmp_path / "pins.vcd",
-                   ("spi:clk=gpio11:mosi=gpio10:miso=gpio9:cs=gpio8", "mosi-transfer:miso-transfer"),
+                   ("spi:clk=gpio11:mosi=gpio10:miso=gpio9:cs=gpio8",
+                    "mosi-transfer:miso-transfer"),
                    ("i2c:sda=gpio2:scl=gpio3", "addr-data"))
     assert found["spi"] == ["00 00 00 05", "80 00 02 00"]
     said = ", ".join(found["i2c"])

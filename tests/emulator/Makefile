@@ -2,8 +2,8 @@
 
 obj-m += emulated-board.o
 emulated-board-y := board.o breach.o chain.o chance.o clock.o control.o cost.o dac.o dac-pins.o \
-		    flood.o gpio.o i2c.o light.o pads.o panel.o photodiode.o pwm.o spi.o stalls.o \
-		    system.o trace.o wobble.o
+		    flood.o gpio.o i2c.o light.o models.o pads.o panel.o photodiode.o pwm.o spi.o \
+		    stalls.o system.o trace.o wobble.o
 
 # Coverage is of the drivers.
 GCOV_PROFILE := n

@@ -14,6 +14,7 @@
 #include "chance.h"
 #include "clock.h"
 #include "control.h"
+#include "models.h"
 #include "pads.h"
 #include "panel.h"
 
@@ -28,47 +29,6 @@
 #define EMU_CLOCK_NS		33
 #define EMU_LE_NS		20
 #define EMU_SENSE_NS		1000
-
-/* What a datasheet says. The limits are in nanoseconds. */
-struct emu_model {
-	int width;
-	int clk_pulse;
-	int oe_pulse;
-	int setup;
-	int hold;
-	int latch_setup;
-	int sdo;
-	bool detects;
-	bool powers_down;
-};
-
-enum {
-	EMU_BY_WIDTH,
-	EMU_STP16DPP05,
-	EMU_STP08DP05,
-	EMU_STP16DP05,
-	EMU_STP16CPC26,
-	EMU_STP16CP05,
-	EMU_STP08CP05,
-};
-
-static const char * const emu_model_names[] = {
-	"by-width", "stp16dpp05", "stp08dp05", "stp16dp05", "stp16cpc26", "stp16cp05", "stp08cp05",
-};
-
-/*
- * Of the siblings' limits, only the clock rate and the /OE pulses of the
- * STP16DP05 and the STP16CPC26 are known. Their clock pulse is half a period at
- * 30 MHz. The rest is the stricter of the first two chips' limits.
- */
-static const struct emu_model emu_models[] = {
-	[EMU_STP16DPP05] = { 16, 10, 100, 8, 5, 8, 36, .detects = true, .powers_down = true },
-	[EMU_STP08DP05] = { 8, 20, 200, 7, 4, 15, 30, .detects = true },
-	[EMU_STP16DP05] = { 16, 16, 100, 8, 5, 15, 36, .detects = true },
-	[EMU_STP16CPC26] = { 16, 16, 150, 8, 5, 15, 36 },
-	[EMU_STP16CP05] = { 16, 20, 200, 8, 5, 15, 36 },
-	[EMU_STP08CP05] = { 8, 20, 200, 8, 5, 15, 36 },
-};
 
 /* What is soldered on the board. It takes effect at the next power-up. */
 struct emu_wiring {
@@ -450,11 +410,10 @@ static void emu_restart(struct emu_chain *c, u64 now)
 
 static int emu_power(struct emu_chain *c, u64 now)
 {
-	int chip = c->next.chip, ret;
+	const struct emu_model *model = emu_model_find(c->next.chip, c->next.width);
+	int ret;
 
-	if (chip == EMU_BY_WIDTH)
-		chip = c->next.width == 16 ? EMU_STP16DPP05 : EMU_STP08DP05;
-	if (emu_models[chip].width != c->next.width)
+	if (!model)
 		return -EINVAL;
 
 	ret = emu_panel_fit(&c->panel, c->next.chips * c->next.width, now);
@@ -465,7 +424,7 @@ static int emu_power(struct emu_chain *c, u64 now)
 		emu_pad_drive(c->wiring.sdo, EMU_UNWIRED, now);
 
 	c->wiring = c->next;
-	c->model = &emu_models[chip];
+	c->model = model;
 	c->outputs = c->wiring.chips * c->wiring.width;
 	c->head = 0;
 
@@ -536,8 +495,8 @@ static void emu_chain_report(struct emu_listener *self, const char *when)
  * the harshest reading that every wiring can meet.
  */
 static const struct emu_knob emu_chain_knobs[] = {
-	{ "chip", offsetof(struct emu_chain, next.chip), EMU_BY_WIDTH, 0,
-	  ARRAY_SIZE(emu_model_names) - 1, emu_model_names },
+	{ "chip", offsetof(struct emu_chain, next.chip), EMU_BY_WIDTH, 0, EMU_MODELS - 1,
+	  emu_model_names },
 	WIRING_KNOB(chips, 0, 0, EMU_MAX_OUTPUTS / 8),
 	WIRING_KNOB(width, 16, 8, 16),
 	WIRING_KNOB(clk, 11, EMU_UNWIRED, EMU_PINS - 1),

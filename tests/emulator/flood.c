@@ -66,7 +66,7 @@ static void emu_flood_once(struct spi_device *spi)
 	u64 start = emu_clock();
 	int ret;
 
-	spi_message_init_with_transfers(&msg, xfers, ARRAY_SIZE(xfers));
+	spi_message_init_with_transfers(&msg, xfers, len > 1 ? 2 : 1);
 
 	if (emu_flood.flood == EMU_FLOOD_ASYNC) {
 		msg.complete = emu_flood_complete;

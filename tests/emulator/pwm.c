@@ -5,9 +5,6 @@
 #include <linux/math64.h>
 #include <linux/mod_devicetable.h>
 #include <linux/platform_device.h>
-
-/* Before 6.13 this header names its namespace without quotes. */
-#define PWM "PWM"
 #include <linux/pwm.h>
 
 #include "board.h"

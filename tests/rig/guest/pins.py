@@ -6,6 +6,7 @@ import os
 import struct
 import time
 from pathlib import Path
+from typing import Container
 
 from .board import WIRINGS
 
@@ -65,7 +66,7 @@ class Pins:
         time.sleep(seconds)
         self.clock(oe=0)
 
-    def load(self, outputs: int, lit: "set[int] | range") -> None:
+    def load(self, outputs: int, lit: Container[int]) -> None:
         """Shifts a pattern in and latches it. /OE stays as it is."""
         for output in reversed(range(outputs)):
             self.set(SDI, output in lit)
