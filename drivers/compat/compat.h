@@ -51,6 +51,12 @@
 #pragma GCC diagnostic ignored "-Wincompatible-pointer-types"
 #endif
 
+/* Older kernels do not limit intensities. The member that stands in is the driver's to use. */
+#ifdef COMPAT_NO_MAX_INTENSITY
+#include <linux/led-class-multicolor.h>
+#define max_intensity brightness
+#endif
+
 /* Before 6.8 */
 #ifdef COMPAT_NO_PWM_MIGHT_SLEEP
 #define pwm_apply_might_sleep	pwm_apply_state

@@ -15,7 +15,6 @@
 
 #define __free(name)		compat_on_exit(compat_free_##name)
 #define no_free_ptr(variable)	({ typeof(variable) __kept = variable; variable = NULL; __kept; })
-#define return_ptr(variable)	return no_free_ptr(variable)
 
 #define DEFINE_FREE(name, type, release)			\
 	static inline void compat_free_##name(void *variable)	\
@@ -25,7 +24,7 @@
 		release;					\
 	}
 
-DEFINE_FREE(kfree, void *, if (!IS_ERR(_T)) kfree(_T))
+DEFINE_FREE(kfree, void *, kfree(IS_ERR(_T) ? NULL : _T))
 
 struct compat_guard {
 	void *lock;
