@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from rig.guest.board import Files, write
+from rig.guest.board import Device, Files, write
 from support import DATASHEET, add_supply, dac_tree, in_child
 
 RAW = "out_voltage0_raw"
@@ -95,6 +95,16 @@ def test_a_consumer_switches_avdd_also_in_the_middle_of_a_store(board):
     assert board.dac.read()["programming"] and board.dac.read()["avdd_on"]
     assert regulator_of(dac)["microvolts"] == "2991968" and stored() == 0
     assert (board.dac.read()["eeprom"], board.dac.read()["avdd_on"]) == (127, 0)
+
+
+def test_unbinding_takes_the_consumer_away_first(board):
+    tree = dac_tree(E_PAPER)
+    add_panel(tree, "regulator-output", **{"vout-supply": [add_regulator(tree)]})
+    dac = Device(board.vcom(tree).path.resolve().parent)
+    panel = Files(PLATFORM / "panel")
+    assert "driver" in panel
+    dac.unbind()
+    assert "driver" not in panel
 
 
 @pytest.mark.parametrize("parameters, limits, message", [
