@@ -48,6 +48,8 @@ struct compat_guard {
 	}
 
 COMPAT_GUARD(mutex, struct mutex, mutex_lock(lock), mutex_unlock(lock))
+COMPAT_GUARD(spinlock, spinlock_t, spin_lock(lock), spin_unlock(lock))
+COMPAT_GUARD(spinlock_irq, spinlock_t, spin_lock_irq(lock), spin_unlock_irq(lock))
 COMPAT_GUARD(spinlock_irqsave, spinlock_t, spin_lock_irqsave(lock, held.flags),
 	     spin_unlock_irqrestore(lock, held->flags))
 COMPAT_GUARD(raw_spinlock_irqsave, raw_spinlock_t, raw_spin_lock_irqsave(lock, held.flags),
