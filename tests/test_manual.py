@@ -55,7 +55,7 @@ def test_abi_entries_are_the_files_that_exist(board):
              {"brightness", "max_brightness", "trigger"}),
             ("/sys/bus/iio/devices/iio:deviceX", dac.path,
              {"label", "out_voltage0_raw", "out_voltage0_raw_available", "out_voltage0_scale",
-              "out_voltage0_offset"})):
+              "out_voltage0_offset", "store_eeprom"})):
         files = {file.name: file.stat().st_mode for file in folder.iterdir() if file.is_file()}
         assert generic <= set(files)
         for name in set(files) - generic - everyones:

@@ -22,8 +22,8 @@ def from_debian(program, package, with_libraries):
     """Unpacked in the cache, as installing these packages would start services."""
     if shutil.which(program):
         return [program]
-    if not shutil.which("apt-get"):
-        pytest.skip(f"{program} is not installed, and there is no apt to fetch it")
+    if not debian.archives():
+        pytest.skip(f"{program} is not installed, and apt knows no Debian archive to fetch from")
     with locked(f"programs/{package}") as root:
         if not (root / "unpacked").exists():
             apt = debian.Apt(debian.STABLE, installed=with_libraries)
