@@ -2,37 +2,23 @@
 /*
  * What an STP16 bus driver gives to the core, and gets from it.
  *
- * A bus moves CLK, SDI and SDO. LE and /OE are GPIOs on every wiring, and
- * belong to the core.
+ * A bus moves CLK, SDI and SDO. LE and /OE belong to the core, unless the bus
+ * drives LE as its chip select.
  */
 #ifndef _LEDS_STP16_BUS_H
 #define _LEDS_STP16_BUS_H
 
-#include <linux/delay.h>
-#include <linux/gpio/consumer.h>
 #include <linux/pm.h>
 #include <linux/types.h>
 
-#define STP16_MAX_OUTPUTS	4096
+#include "pattern.h"
 
 /* Enough to push a marker through a chain of twice the greatest length. */
-#define STP16_MAX_SHIFT		(2 * STP16_MAX_OUTPUTS / 8 + 8)
-
-/*
- * The shortest CLK or LE pulse that every chip takes. It covers the setup and
- * hold times too, and two of them cover the delay from CLK to SDO.
- */
-#define STP16_EDGE_NS		20
-
-static inline void stp16_edge_delay(void)
-{
-	/* 32-bit Arm would wait a whole microsecond, and takes long enough to set a GPIO. */
-	if (!IS_ENABLED(CONFIG_ARM))
-		ndelay(STP16_EDGE_NS);
-}
+#define STP16_MAX_SHIFT		(2 * STP16_MAX_PATTERN + 8)
 
 struct attribute_group;
 struct device;
+struct gpio_desc;
 struct stp16_bus;
 struct stp16_rating;
 
@@ -41,6 +27,7 @@ struct stp16_rating;
  * @name: its name, and the default label of a chain
  * @outputs: number of sinks, a multiple of 8
  * @max_hz: fastest clock
+ * @min_pulse_ns: shortest /OE pulse
  * @detects: it has the error detection mode
  * @rating: its output currents, or NULL where they are not known
  */
@@ -48,12 +35,13 @@ struct stp16_chip {
 	const char *name;
 	unsigned int outputs;
 	u32 max_hz;
+	u32 min_pulse_ns;
 	bool detects;
 	const struct stp16_rating *rating;
 };
 
 /**
- * struct stp16_bus_ops - a bus's operations; all may sleep
+ * struct stp16_bus_ops - a bus's operations; all may sleep, unless the bus is atomic
  * @hold: keep other users off the wire until @release. Optional. The
  *	operations below are only called in between.
  * @release: undo @hold
@@ -74,12 +62,16 @@ struct stp16_bus_ops {
 /**
  * struct stp16_bus - the wire to one chain, embedded in its driver's state
  * @ops: the operations
+ * @hz: the speed that its clock is set to, or 0 if it has none
+ * @atomic: its operations work in any context
  * @latches: every shift ends in a latch, so the core has no LE to drive
  * @no_clock: what the board lacks for single clocks, or NULL if they work
  * @no_sdo: what the board lacks for reading SDO, or NULL if that works
  */
 struct stp16_bus {
 	const struct stp16_bus_ops *ops;
+	u32 hz;
+	bool atomic;
 	bool latches;
 	const char *no_clock;
 	const char *no_sdo;

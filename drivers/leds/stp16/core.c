@@ -4,33 +4,49 @@
  * chain's life from probe to unbind.
  */
 
+#include <linux/bitmap.h>
 #include <linux/device.h>
 #include <linux/err.h>
 #include <linux/export.h>
-#include <linux/gpio/consumer.h>
 #include <linux/module.h>
-#include <linux/panic_notifier.h>
 #include <linux/pm.h>
+#include <linux/property.h>
 #include <linux/regulator/consumer.h>
 #include <linux/units.h>
 
 #include "chain.h"
+#include "children.h"
+#include "config.h"
+#include "debugfs.h"
+#include "fault-files.h"
+#include "faults.h"
+#include "job.h"
+#include "leds.h"
+#include "lines.h"
+#include "modes.h"
+#include "panic.h"
+#include "refresh.h"
 #include "rext.h"
+#include "stats.h"
+#include "sysfs.h"
+#include "wire.h"
 
-/* What pulses of STP16_EDGE_NS allow; also the limit for chips whose timing is not known */
+/* What CLK pulses of 20 ns allow; also the limit for chips whose timing is not known */
 #define STP16_SAFE_HZ		(25 * HZ_PER_MHZ)
+#define STP16_FAST_HZ		(30 * HZ_PER_MHZ)
 
 #define STP16_CHIP(_name, ...)							\
 	const struct stp16_chip _name##_chip = { .name = #_name, __VA_ARGS__ };	\
-	EXPORT_SYMBOL_GPL(_name##_chip)
+	EXPORT_SYMBOL_NS_GPL(_name##_chip, "LEDS_STP16")
 
-STP16_CHIP(stp08cp05, .outputs = 8, .max_hz = STP16_SAFE_HZ);
-STP16_CHIP(stp08dp05, .outputs = 8, .max_hz = STP16_SAFE_HZ,
+STP16_CHIP(stp08cp05, .outputs = 8, .max_hz = STP16_SAFE_HZ, .min_pulse_ns = STP16_MIN_PULSE_NS);
+STP16_CHIP(stp08dp05, .outputs = 8, .max_hz = STP16_SAFE_HZ, .min_pulse_ns = 200,
 	   .detects = true, .rating = &stp08dp05_rating);
-STP16_CHIP(stp16cp05, .outputs = 16, .max_hz = STP16_SAFE_HZ);
-STP16_CHIP(stp16cpc26, .outputs = 16, .max_hz = STP16_SAFE_HZ);
-STP16_CHIP(stp16dp05, .outputs = 16, .max_hz = STP16_SAFE_HZ, .detects = true);
-STP16_CHIP(stp16dpp05, .outputs = 16, .max_hz = 30 * HZ_PER_MHZ,
+STP16_CHIP(stp16cp05, .outputs = 16, .max_hz = STP16_SAFE_HZ, .min_pulse_ns = STP16_MIN_PULSE_NS);
+STP16_CHIP(stp16cpc26, .outputs = 16, .max_hz = STP16_FAST_HZ, .min_pulse_ns = 150);
+STP16_CHIP(stp16dp05, .outputs = 16, .max_hz = STP16_FAST_HZ, .min_pulse_ns = 100,
+	   .detects = true, .rating = &stp16dp05_rating);
+STP16_CHIP(stp16dpp05, .outputs = 16, .max_hz = STP16_FAST_HZ, .min_pulse_ns = 100,
 	   .detects = true, .rating = &stp16dpp05_rating);
 
 static int stp16_enable_supply(struct device *dev, const char *name)
@@ -43,32 +59,32 @@ static int stp16_enable_supply(struct device *dev, const char *name)
 	return 0;
 }
 
+/* GPIO lines need /OE asserted, which takes the PWM only if there is no other way. */
+static bool stp16_uses_pwm(struct device *dev)
+{
+	if (!device_property_present(dev, "pwms") || stp16_rows_property(dev))
+		return false;
+
+	return !device_property_present(dev, "gpio-controller") ||
+	       !device_property_present(dev, "oe-gpios");
+}
+
 /* Takes LE and /OE and clears the chain, so that a later error leaves nothing lit. */
 static int stp16_take_wire(struct stp16_chain *chain, struct stp16_bus *bus)
 {
-	struct stp16_wire *wire = &chain->wire;
+	struct stp16_wire *wire = chain->wire;
 	struct device *dev = chain->dev;
 	int ret, bad_length;
 
-	wire->bus = bus;
-	spin_lock_init(&wire->timing);
-
-	wire->oe = devm_gpiod_get_optional(dev, "oe", GPIOD_OUT_LOW);
-	if (IS_ERR(wire->oe))
-		return dev_err_probe(dev, PTR_ERR(wire->oe), "cannot get oe-gpios\n");
-
-	if (!bus->latches) {
-		wire->le = devm_gpiod_get(dev, "le", GPIOD_OUT_LOW);
-		if (IS_ERR(wire->le))
-			return dev_err_probe(dev, PTR_ERR(wire->le), "cannot get le-gpios\n");
-	}
+	ret = stp16_wire_init(wire, dev, chain->chip, bus, stp16_uses_pwm(dev));
+	if (ret)
+		return ret;
 
 	/* Without a length, clear the longest chain there can be. */
 	bad_length = stp16_read_length(chain);
-	wire->len = (bad_length ? STP16_MAX_OUTPUTS : chain->outputs) / 8;
-	wire->has_modes = chain->chip->detects && wire->le && wire->oe && !bus->no_clock;
+	wire->len = bad_length ? STP16_MAX_PATTERN : chain->columns / 8;
 
-	ret = stp16_wire_reset(wire);
+	ret = stp16_modes_reset(wire);
 	if (ret)
 		return dev_err_probe(dev, ret, "cannot clear the chain over its bus%s\n",
 				     wire->has_modes ? " and clk-gpios" : "");
@@ -76,40 +92,146 @@ static int stp16_take_wire(struct stp16_chain *chain, struct stp16_bus *bus)
 	return bad_length;
 }
 
-/* The plane that is latched would stay fully lit for good. */
-static int stp16_panic(struct notifier_block *nb, unsigned long event, void *message)
+/* Makes the chain a matrix, or one with GPIO lines, if firmware says so. */
+static int stp16_shape_wire(struct stp16_chain *chain)
 {
-	struct stp16_chain *chain = container_of(nb, struct stp16_chain, panic);
+	struct stp16_wire *wire = chain->wire;
+	struct device *dev = chain->dev;
+	bool lines = device_property_present(dev, "gpio-controller");
+	const char *rows = stp16_rows_property(dev);
+	int ret;
 
-	gpiod_set_value(chain->wire.oe, 0);
+	if (rows && lines)
+		return dev_err_probe(dev, -EINVAL,
+				     "%s cannot go with gpio-controller, which keeps /OE on\n", rows);
+	if (rows && !wire->oe.timed)
+		return dev_err_probe(dev, -EINVAL, "%s needs oe-gpios, on a pin that does not sleep\n",
+				     rows);
 
-	return NOTIFY_DONE;
+	ret = stp16_rows_init(&wire->rows, dev, chain->columns);
+	if (ret)
+		return ret;
+
+	wire->wiring.rows = wire->rows.count;
+	wire->wiring.row_ns = wire->rows.blank_ns;
+	chain->rows = wire->rows.count;
+	chain->outputs = chain->rows * chain->columns;
+
+	return lines ? stp16_wire_keep_lines(wire, dev) : 0;
 }
 
-static void stp16_unwatch_panic(void *nb)
+static int stp16_power_up(struct stp16_chain *chain, struct stp16_bus *bus)
 {
-	atomic_notifier_chain_unregister(&panic_notifier_list, nb);
+	int ret;
+
+	ret = stp16_enable_supply(chain->dev, "vdd");
+	if (ret)
+		return ret;
+
+	ret = stp16_take_wire(chain, bus);
+	if (ret)
+		return ret;
+
+	ret = stp16_shape_wire(chain);
+	if (ret)
+		return ret;
+
+	/* The LEDs get their power only when the chips no longer hold garbage. */
+	return stp16_enable_supply(chain->dev, "vled");
 }
 
-static int stp16_watch_panic(struct stp16_chain *chain)
+static int stp16_create_parts(struct stp16_chain *chain)
 {
-	if (!stp16_wire_can_pulse(&chain->wire))
-		return 0;
+	struct device *dev = chain->dev;
+	u32 settings[STP16_SETTINGS];
+	int ret;
 
-	/* Ahead of the notifiers that never return */
-	chain->panic.priority = INT_MAX;
-	chain->panic.notifier_call = stp16_panic;
-	atomic_notifier_chain_register(&panic_notifier_list, &chain->panic);
+	ret = stp16_read_settings(chain, settings);
+	if (ret)
+		return ret;
 
-	return devm_add_action_or_reset(chain->dev, stp16_unwatch_panic, &chain->panic);
+	ret = stp16_read_currents(chain);
+	if (ret)
+		return ret;
+
+	chain->declared = devm_bitmap_zalloc(dev, chain->outputs, GFP_KERNEL);
+	chain->keep_suspend = devm_bitmap_zalloc(dev, chain->outputs, GFP_KERNEL);
+	chain->keep_shutdown = devm_bitmap_zalloc(dev, chain->outputs, GFP_KERNEL);
+	chain->job = devm_kzalloc(dev, sizeof(*chain->job), GFP_KERNEL);
+	chain->stats = devm_kzalloc(dev, sizeof(*chain->stats), GFP_KERNEL);
+	chain->levels = stp16_levels_create(dev, chain->outputs, settings);
+	chain->panic = stp16_panic_create(dev, chain->wire);
+	chain->refresh = stp16_refresh_create(dev, chain->wire, chain->levels, chain->job,
+					      chain->stats);
+	if (!chain->declared || !chain->keep_suspend || !chain->keep_shutdown || !chain->job ||
+	    !chain->stats || !chain->levels || !chain->panic || !chain->refresh)
+		return -ENOMEM;
+
+	stp16_job_init(chain->job);
+	stp16_stats_init(chain->stats);
+
+	ret = stp16_leds_init(chain);
+	if (ret)
+		return ret;
+
+	return stp16_faults_init(chain);
+}
+
+static int stp16_add_files(struct stp16_chain *chain)
+{
+	int ret;
+
+	ret = stp16_add_children(chain);
+	if (ret)
+		return ret;
+
+	ret = stp16_sysfs_add(chain);
+	if (ret)
+		return ret;
+
+	ret = chain->faults ? stp16_fault_files_add(chain->dev) : 0;
+	if (ret)
+		return ret;
+
+	return stp16_debugfs_add(chain);
+}
+
+static void stp16_pause(struct stp16_chain *chain, const unsigned long *keep)
+{
+	stp16_job_close(chain->job);
+	if (chain->faults)
+		stp16_faults_stop(chain->faults);
+	stp16_refresh_pause(chain->refresh, keep);
 }
 
 static void stp16_halt(void *data)
 {
 	struct stp16_chain *chain = data;
 
-	stp16_faults_stop(chain);
-	stp16_refresh_pause(chain, chain->keep_shutdown);
+	stp16_pause(chain, chain->keep_shutdown);
+}
+
+/*
+ * Nothing lights until the thread runs. On unbind it halts first, before
+ * unregistering takes the triggers, and the light, off retained LEDs.
+ */
+static int stp16_start(struct stp16_chain *chain)
+{
+	int ret;
+
+	ret = stp16_panic_watch(chain->panic, chain->dev);
+	if (ret)
+		return ret;
+
+	ret = chain->wire->lines ? stp16_lines_register(chain) : 0;
+	if (ret)
+		return ret;
+
+	ret = stp16_refresh_start(chain->refresh, chain->label);
+	if (ret)
+		return ret;
+
+	return devm_add_action_or_reset(chain->dev, stp16_halt, chain);
 }
 
 /**
@@ -133,38 +255,35 @@ int stp16_probe(struct device *dev, const struct stp16_chip *chip, struct stp16_
 
 	chain->dev = dev;
 	chain->chip = chip;
+	chain->wire = devm_kzalloc(dev, sizeof(*chain->wire), GFP_KERNEL);
+	if (!chain->wire)
+		return -ENOMEM;
+
 	dev_set_drvdata(dev, chain);
 
-	/* The LEDs get their power only when the chips no longer hold garbage. */
-	ret = stp16_enable_supply(dev, "vdd") ?:
-	      stp16_take_wire(chain, bus) ?:
-	      stp16_enable_supply(dev, "vled");
+	ret = stp16_power_up(chain, bus);
 	if (ret)
 		return ret;
 
-	ret = stp16_refresh_init(chain) ?:
-	      stp16_faults_init(chain) ?:
-	      stp16_read_settings(chain) ?:
-	      stp16_detect_init(chain) ?:
-	      stp16_leds_register(chain) ?:
-	      stp16_sysfs_add(chain) ?:
-	      stp16_watch_panic(chain);
+	ret = stp16_create_parts(chain);
 	if (ret)
 		return ret;
 
-	/*
-	 * Nothing lights until the thread runs. On unbind it halts first, before
-	 * unregistering takes the triggers, and the light, off retained LEDs.
-	 */
-	ret = stp16_refresh_start(chain) ?: devm_add_action_or_reset(dev, stp16_halt, chain);
+	ret = stp16_add_files(chain);
 	if (ret)
 		return ret;
 
-	stp16_faults_start(chain);
+	ret = stp16_start(chain);
+	if (ret)
+		return ret;
+
+	stp16_warn_unused(chain);
+	if (chain->faults)
+		stp16_faults_start(chain->faults);
 
 	return 0;
 }
-EXPORT_SYMBOL_GPL(stp16_probe);
+EXPORT_SYMBOL_NS_GPL(stp16_probe, "LEDS_STP16");
 
 /**
  * stp16_shutdown() - stop a chain, leaving only its retained LEDs lit
@@ -174,29 +293,44 @@ void stp16_shutdown(struct device *dev)
 {
 	stp16_halt(dev_get_drvdata(dev));
 }
-EXPORT_SYMBOL_GPL(stp16_shutdown);
+EXPORT_SYMBOL_NS_GPL(stp16_shutdown, "LEDS_STP16");
 
-static int stp16_suspend(struct device *dev)
+static int stp16_pm_suspend(struct device *dev)
 {
 	struct stp16_chain *chain = dev_get_drvdata(dev);
 
-	stp16_faults_stop(chain);
-	stp16_refresh_pause(chain, chain->keep_suspend);
+	stp16_pause(chain, chain->keep_suspend);
 
 	return 0;
 }
 
-static int stp16_resume(struct device *dev)
+static int stp16_pm_resume(struct device *dev)
 {
 	struct stp16_chain *chain = dev_get_drvdata(dev);
 
-	stp16_refresh_resume(chain);
-	stp16_faults_start(chain);
+	stp16_refresh_resume(chain->refresh);
+	if (chain->faults)
+		stp16_faults_start(chain->faults);
 
 	return 0;
 }
 
-EXPORT_GPL_SIMPLE_DEV_PM_OPS(stp16_pm_ops, stp16_suspend, stp16_resume);
+DEFINE_SIMPLE_DEV_PM_OPS(stp16_pm_ops, stp16_pm_suspend, stp16_pm_resume);
+EXPORT_SYMBOL_NS_GPL(stp16_pm_ops, "LEDS_STP16");
+
+static int __init stp16_init(void)
+{
+	stp16_debugfs_init();
+
+	return 0;
+}
+subsys_initcall(stp16_init);
+
+static void __exit stp16_exit(void)
+{
+	stp16_debugfs_exit();
+}
+module_exit(stp16_exit);
 
 MODULE_AUTHOR("The st-led-vcom project <st-led-vcom@example.org>");
 MODULE_DESCRIPTION("ST STP16DPP05 and STP08DP05 LED sink chains");

@@ -6,26 +6,23 @@
 #include <linux/device.h>
 #include <linux/jiffies.h>
 #include <linux/kobject.h>
-#include <linux/mutex.h>
+#include <linux/led-class-multicolor.h>
+#include <linux/property.h>
+#include <linux/slab.h>
 #include <linux/sprintf.h>
-#include <linux/workqueue.h>
+#include <linux/string.h>
+#include <linux/timekeeping.h>
 
 #include "chain.h"
-
-/* Returns 0 if there is a result, which stays as it is while @f->lock is held. */
-int stp16_faults_status(struct stp16_faults *f)
-{
-	lockdep_assert_held(&f->lock);
-
-	return f->status;
-}
+#include "faults.h"
+#include "property.h"
 
 /* Only holders of run_lock change the result, so events leave in order. */
-static void stp16_announce(struct stp16_chain *chain)
+static void stp16_announce(struct stp16_faults *f)
 {
 	char label[sizeof("LABEL=") + STP16_MAX_NAME];
 	char count[32] = "FAULT_COUNT=unknown";
-	struct stp16_faults *f = &chain->faults;
+	struct stp16_chain *chain = f->chain;
 	char *env[3] = { label, count, NULL };
 
 	lockdep_assert_held(&f->run_lock);
@@ -39,11 +36,13 @@ static void stp16_announce(struct stp16_chain *chain)
 	kobject_uevent_env(&chain->dev->kobj, KOBJ_CHANGE, env);
 }
 
-static int stp16_update(struct stp16_chain *chain, bool asked)
+static int stp16_update(struct stp16_faults *f, bool asked)
 {
+	struct stp16_chain *chain = f->chain;
 	unsigned long *tested __free(bitmap) = bitmap_zalloc(chain->outputs, GFP_KERNEL);
 	unsigned long *faulty __free(bitmap) = bitmap_zalloc(chain->outputs, GFP_KERNEL);
-	struct stp16_faults *f = &chain->faults;
+	const char *cause = stp16_detect_cause(f->detect);
+	ktime_t began = ktime_get_boottime();
 	unsigned int n = chain->outputs;
 	int ret, status;
 	bool changed;
@@ -52,12 +51,12 @@ static int stp16_update(struct stp16_chain *chain, bool asked)
 		return -ENOMEM;
 
 	bitmap_andnot(tested, chain->declared, f->ignored, n);
-	ret = stp16_detect(chain, tested, faulty);
+	ret = stp16_detect(f->detect, tested, faulty);
 	if (ret == -ERESTARTSYS || ret == -ECANCELED)
 		return ret;
 
 	if (ret && (asked || f->status != -EIO))
-		dev_err(chain->dev, "fault detection failed: %s\n", stp16_detect_trouble(chain));
+		dev_err(chain->dev, "fault detection failed: %s\n", cause);
 	else if (!ret && f->status == -EIO)
 		dev_info(chain->dev, "fault detection works again\n");
 
@@ -66,25 +65,27 @@ static int stp16_update(struct stp16_chain *chain, bool asked)
 
 	scoped_guard(mutex, &f->lock) {
 		f->status = status;
+		strscpy(f->cause, status ? cause : "", sizeof(f->cause));
+		f->measured = began;
+		f->version += changed;
 		bitmap_copy(f->tested, tested, n);
 		bitmap_copy(f->faulty, faulty, n);
 	}
 	if (changed)
-		stp16_announce(chain);
+		stp16_announce(f);
 
 	return ret;
 }
 
 /* Runs a detection that a user asked for. */
-int stp16_faults_update(struct stp16_chain *chain)
+int stp16_faults_update(struct stp16_faults *f)
 {
-	struct stp16_faults *f = &chain->faults;
 	int ret;
 
 	if (mutex_lock_interruptible(&f->run_lock))
 		return -ERESTARTSYS;
 
-	ret = stp16_update(chain, true);
+	ret = stp16_update(f, true);
 	mutex_unlock(&f->run_lock);
 
 	return ret;
@@ -102,27 +103,26 @@ static void stp16_schedule(struct stp16_faults *f, unsigned int ms)
 
 static void stp16_background(struct work_struct *work)
 {
-	struct stp16_chain *chain = container_of(work, struct stp16_chain, faults.work.work);
-	struct stp16_faults *f = &chain->faults;
+	struct stp16_faults *f = container_of(work, struct stp16_faults, work.work);
 
 	scoped_guard(mutex, &f->run_lock)
-		stp16_update(chain, false);
+		stp16_update(f, false);
 
 	guard(mutex)(&f->lock);
 	stp16_schedule(f, f->interval_ms);
 }
 
-void stp16_faults_set_interval(struct stp16_chain *chain, u32 ms)
+void stp16_faults_set_interval(struct stp16_faults *f, u32 ms)
 {
-	guard(mutex)(&chain->faults.lock);
+	guard(mutex)(&f->lock);
 
-	chain->faults.interval_ms = ms;
-	stp16_schedule(&chain->faults, 0);
+	f->interval_ms = ms;
+	stp16_schedule(f, 0);
 }
 
 /**
  * stp16_faults_ignore() - set the outputs that are neither tested nor reported
- * @chain: the chain
+ * @f: the chain's faults
  * @outputs: all of them
  *
  * If an LED is no longer ignored, the last result does not cover the chain, so
@@ -130,9 +130,9 @@ void stp16_faults_set_interval(struct stp16_chain *chain, u32 ms)
  *
  * Return: 0, or -ERESTARTSYS if a signal came while a detection ran.
  */
-int stp16_faults_ignore(struct stp16_chain *chain, const unsigned long *outputs)
+int stp16_faults_ignore(struct stp16_faults *f, const unsigned long *outputs)
 {
-	struct stp16_faults *f = &chain->faults;
+	struct stp16_chain *chain = f->chain;
 	unsigned int n = chain->outputs, i;
 	bool changed;
 
@@ -149,59 +149,147 @@ int stp16_faults_ignore(struct stp16_chain *chain, const unsigned long *outputs)
 			}
 		}
 
+		f->version += !bitmap_equal(f->ignored, outputs, n);
 		bitmap_copy(f->ignored, outputs, n);
 		bitmap_andnot(f->tested, f->tested, outputs, n);
 		bitmap_andnot(f->faulty, f->faulty, outputs, n);
 	}
 	if (changed)
-		stp16_announce(chain);
+		stp16_announce(f);
 
 	mutex_unlock(&f->run_lock);
 
 	return 0;
 }
 
-/* Allows detections. The refresh thread must be running. */
-void stp16_faults_start(struct stp16_chain *chain)
+/* Returns whether one of an LED's outputs is faulty, or why that is not known. */
+int stp16_faults_of_led(struct stp16_faults *f, const struct mc_subled *colors,
+			unsigned int num_colors)
 {
-	guard(mutex)(&chain->faults.lock);
+	bool tested = false, faulty = false;
+	unsigned int i;
 
-	WRITE_ONCE(chain->faults.stopped, false);
-	if (chain->detect)
-		stp16_schedule(&chain->faults, 0);
+	guard(mutex)(&f->lock);
+
+	if (f->status)
+		return f->status;
+
+	for (i = 0; i < num_colors; i++) {
+		tested |= test_bit(colors[i].channel, f->tested);
+		faulty |= test_bit(colors[i].channel, f->faulty);
+	}
+
+	return tested ? faulty : -ENODATA;
 }
 
-/* On return no detection runs, and none will give the refresh thread a job. */
-void stp16_faults_stop(struct stp16_chain *chain)
+/* Starts detection in the background, if that is wanted. The thread must take jobs. */
+void stp16_faults_start(struct stp16_faults *f)
 {
-	struct stp16_faults *f = &chain->faults;
+	guard(mutex)(&f->lock);
 
+	f->stopped = false;
+	stp16_schedule(f, 0);
+}
+
+/* Ends it. Call stp16_job_close() first, so that this need not wait for a whole detection. */
+void stp16_faults_stop(struct stp16_faults *f)
+{
 	scoped_guard(mutex, &f->lock)
-		WRITE_ONCE(f->stopped, true);
+		f->stopped = true;
 
-	wake_up(&f->resting);
 	cancel_delayed_work_sync(&f->work);
-
-	/* A user's detection ends after its present pass. */
-	mutex_lock(&f->run_lock);
-	mutex_unlock(&f->run_lock);
 }
 
+static int stp16_read_ignored(struct stp16_chain *chain, unsigned long *ignored)
+{
+	struct device *dev = chain->dev;
+	int count, i;
+
+	if (!device_property_present(dev, "st,fault-ignore"))
+		return 0;
+
+	count = device_property_count_u32(dev, "st,fault-ignore");
+	if (count < 1 || count > chain->outputs)
+		return dev_err_probe(dev, -EINVAL, "st,fault-ignore must list 1 to %u outputs\n",
+				     chain->outputs);
+
+	u32 *list __free(kfree) = kcalloc(count, sizeof(*list), GFP_KERNEL);
+	if (!list)
+		return -ENOMEM;
+
+	if (device_property_read_u32_array(dev, "st,fault-ignore", list, count))
+		return dev_err_probe(dev, -EINVAL, "cannot read st,fault-ignore\n");
+
+	for (i = 0; i < count; i++) {
+		if (list[i] >= chain->outputs)
+			return dev_err_probe(dev, -EINVAL,
+					     "st,fault-ignore has %u, but the last output is %u\n",
+					     list[i], chain->outputs - 1);
+		__set_bit(list[i], ignored);
+	}
+
+	return 0;
+}
+
+static int stp16_read_interval(struct device *dev, u32 *ms)
+{
+	int ret;
+
+	ret = stp16_read_u32(dev, dev_fwnode(dev), "st,fault-detect-interval-ms", 0, U32_MAX, ms);
+	if (ret)
+		return ret;
+
+	if (*ms && *ms < STP16_MIN_INTERVAL_MS)
+		return dev_err_probe(dev, -EINVAL,
+				     "st,fault-detect-interval-ms is %u, must be 0 or at least %d\n",
+				     *ms, STP16_MIN_INTERVAL_MS);
+
+	return 0;
+}
+
+/* Sets chain->faults if the chips and their wiring allow detection. */
 int stp16_faults_init(struct stp16_chain *chain)
 {
-	struct stp16_faults *f = &chain->faults;
 	struct device *dev = chain->dev;
+	u32 max_on = chain->columns;
+	struct stp16_faults *f;
+	int ret;
 
+	if (!stp16_detect_is_possible(chain))
+		return 0;
+
+	ret = stp16_read_u32(dev, dev_fwnode(dev), "st,fault-detect-max-on", 1, U32_MAX, &max_on);
+	if (ret)
+		return ret;
+
+	f = devm_kzalloc(dev, sizeof(*f), GFP_KERNEL);
+	if (!f)
+		return -ENOMEM;
+
+	f->detect = stp16_detect_create(chain, max_on);
 	f->tested = devm_bitmap_zalloc(dev, chain->outputs, GFP_KERNEL);
 	f->faulty = devm_bitmap_zalloc(dev, chain->outputs, GFP_KERNEL);
 	f->ignored = devm_bitmap_zalloc(dev, chain->outputs, GFP_KERNEL);
-	if (!f->tested || !f->faulty || !f->ignored)
+	if (!f->detect || !f->tested || !f->faulty || !f->ignored)
 		return -ENOMEM;
 
+	f->chain = chain;
 	f->status = -ENODATA;
 	f->stopped = true;
-	init_waitqueue_head(&f->resting);
 	INIT_DELAYED_WORK(&f->work, stp16_background);
+	chain->faults = f;
 
-	return devm_mutex_init(dev, &f->run_lock) ?: devm_mutex_init(dev, &f->lock);
+	ret = devm_mutex_init(dev, &f->run_lock);
+	if (ret)
+		return ret;
+
+	ret = devm_mutex_init(dev, &f->lock);
+	if (ret)
+		return ret;
+
+	ret = stp16_read_interval(dev, &f->interval_ms);
+	if (ret)
+		return ret;
+
+	return stp16_read_ignored(chain, f->ignored);
 }

@@ -9,6 +9,7 @@
 #include <linux/property.h>
 
 #include "bus.h"
+#include "pin.h"
 
 struct stp16_gpio {
 	struct stp16_bus bus;
@@ -20,6 +21,14 @@ struct stp16_gpio {
 static struct stp16_gpio *to_stp16_gpio(struct stp16_bus *bus)
 {
 	return container_of(bus, struct stp16_gpio, bus);
+}
+
+static int stp16_gpio_set(struct stp16_gpio *gpio, struct gpio_desc *pin, int value)
+{
+	if (gpio->bus.atomic)
+		return gpiod_set_value(pin, value);
+
+	return gpiod_set_value_cansleep(pin, value);
 }
 
 /* Gives one clock. Returns what SDO was before it, if @sample, or an error. */
@@ -34,12 +43,16 @@ static int stp16_gpio_clock(struct stp16_gpio *gpio, bool sample)
 			return sdo;
 	}
 
-	ret = gpiod_set_value_cansleep(gpio->clk, 1);
+	ret = stp16_gpio_set(gpio, gpio->clk, 1);
 	if (ret)
 		return ret;
 
 	stp16_edge_delay();
-	return gpiod_set_value_cansleep(gpio->clk, 0) ?: sdo;
+	ret = stp16_gpio_set(gpio, gpio->clk, 0);
+	if (ret)
+		return ret;
+
+	return sdo;
 }
 
 static int stp16_gpio_shift(struct stp16_bus *bus, const u8 *tx, u8 *rx, size_t len)
@@ -51,7 +64,7 @@ static int stp16_gpio_shift(struct stp16_bus *bus, const u8 *tx, u8 *rx, size_t 
 	for (i = 0; i < len * 8; i++) {
 		bit = !!(tx[i / 8] & BIT(7 - i % 8));
 		if (bit != sdi) {
-			ret = gpiod_set_value_cansleep(gpio->sdi, bit);
+			ret = stp16_gpio_set(gpio, gpio->sdi, bit);
 			if (ret)
 				return ret;
 			sdi = bit;
@@ -104,6 +117,7 @@ static int stp16_gpio_probe(struct platform_device *pdev)
 		return dev_err_probe(dev, PTR_ERR(gpio->sdo), "cannot get sdo-gpios\n");
 
 	gpio->bus.ops = &stp16_gpio_ops;
+	gpio->bus.atomic = !gpiod_cansleep(gpio->clk) && !gpiod_cansleep(gpio->sdi);
 	if (!gpio->sdo)
 		gpio->bus.no_sdo = "sdo-gpios";
 
@@ -138,6 +152,7 @@ static struct platform_driver stp16_gpio_driver = {
 };
 module_platform_driver(stp16_gpio_driver);
 
+MODULE_IMPORT_NS("LEDS_STP16");
 MODULE_AUTHOR("The st-led-vcom project <st-led-vcom@example.org>");
 MODULE_DESCRIPTION("ST STP16DPP05 and STP08DP05 LED sink chains on GPIOs");
 MODULE_LICENSE("GPL");

@@ -1,201 +1,254 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * From brightness levels to timed planes. Pure: no state, no I/O, no clock.
+ * From duties to planes. Pure: no state, no I/O, no clock.
  *
  * Each plane costs a load, so there are two ways to cut up a period:
  *
- *	steps: one plane for each distinct level, and one for the rest
- *		level 192  |######|############|######|........|
- *		level 144  |######|############|......|........|
- *		level  48  |######|............|......|........|
+ *	steps: one plane for each distinct duty
+ *		duty 192  |######|############|######|........
+ *		duty 144  |######|############|......|........
+ *		duty  48  |######|............|......|........
  *
- *	binary: one plane for each bit, however many levels there are
- *		bit        |    7    |    6    |  5 |4 |..|    7    |
- *		level 144  |#########|.........|....|##|..|#########|
+ *	binary: one plane for each bit, however many duties there are
+ *		bit       |    7    |..| 4|  5 |    6    |    7    |
+ *		duty 144  |#########|..|##|....|.........|#########|
  *
- * A new plan takes over between two periods. Were bit 7 in one piece, a step
- * from 127 to 128 would put two lit or two dark half periods side by side.
+ * A new plan takes over between two periods. Were that not in the middle of
+ * bit 7, a step from 127 to 128 would put two lit or two dark half periods side
+ * by side.
  */
 
 #include <kunit/visibility.h>
 #include <linux/bitops.h>
 #include <linux/export.h>
+#include <linux/limits.h>
 #include <linux/math64.h>
 #include <linux/string.h>
 
+#include "pattern.h"
 #include "plan.h"
 
 /* Steps fade without a glitch, so an RGB LED gets them even at an extra load. */
 #define STP16_ALWAYS_STEPS	3
 
-/* The levels in use, rising */
-struct stp16_palette {
-	u8 level[STP16_LEVELS];
-	u16 duty[STP16_LEVELS];
+/**
+ * struct stp16_steps - the duties in use other than 0, rising
+ * @duty: the duties
+ * @count: their number; more than STP16_MAX_PLANES if they are too many to list
+ */
+struct stp16_steps {
+	u16 duty[STP16_MAX_PLANES + 1];
 	unsigned int count;
-	unsigned int dimmed;
-	unsigned int bits;
 };
 
-static unsigned int stp16_full_duty(const struct stp16_palette *pal)
+static void stp16_find_steps(struct stp16_steps *steps, const u16 *duties, unsigned int outputs)
 {
-	return BIT(pal->bits) - 1;
-}
+	unsigned int i, at;
 
-/* Luminance, out of @full, of the lightness L* = 100 * level / 255 */
-static unsigned int stp16_cie1931(unsigned int level, unsigned int full)
-{
-	const u64 white = 116 * STP16_FULL;
-	u64 root = 100 * level + 16 * STP16_FULL;
-
-	if (100 * level <= 8 * STP16_FULL)
-		return DIV_ROUND_CLOSEST(1000 * level * full, 9033 * STP16_FULL);
-
-	return DIV64_U64_ROUND_CLOSEST(root * root * root * full, white * white * white);
-}
-
-static void stp16_find_palette(struct stp16_palette *pal, const u8 *levels,
-			       unsigned int outputs, enum stp16_curve curve)
-{
-	bool cie = curve == STP16_CURVE_CIE1931;
-	DECLARE_BITMAP(used, STP16_LEVELS) = { };
-	unsigned int i;
-
-	for (i = 0; i < outputs; i++)
-		__set_bit(levels[i], used);
-
-	pal->bits = cie ? 12 : 8;
-	pal->count = 0;
-	for (i = 0; i < STP16_LEVELS; i++) {
-		if (!test_bit(i, used))
+	steps->count = 0;
+	for (i = 0; i < outputs && steps->count <= STP16_MAX_PLANES; i++) {
+		for (at = 0; at < steps->count && steps->duty[at] < duties[i]; at++)
+			;
+		if (!duties[i] || (at < steps->count && steps->duty[at] == duties[i]))
 			continue;
-		pal->level[pal->count] = i;
-		pal->duty[pal->count++] = cie ? stp16_cie1931(i, stp16_full_duty(pal)) : i;
+
+		memmove(&steps->duty[at + 1], &steps->duty[at],
+			(steps->count++ - at) * sizeof(*steps->duty));
+		steps->duty[at] = duties[i];
 	}
-	pal->dimmed = pal->count - test_bit(0, used) - test_bit(STP16_FULL, used);
 }
 
-/* A plane lights the duties that have a bit of @mask and are @least or more. */
-static bool stp16_is_lit(unsigned int duty, unsigned int mask, unsigned int least)
+/* Planes shorter than a load darken the chain, and the budget allows for the binary ones only. */
+static bool stp16_steps_fit(const struct stp16_steps *steps, const struct stp16_grain *grain)
 {
-	return (duty & mask) && duty >= least;
+	unsigned int i, below = 0, pulses = 0;
+
+	if (steps->count > grain->bits)
+		return false;
+
+	for (i = 0; i < steps->count; below = steps->duty[i++])
+		pulses += steps->duty[i] - below < grain->load &&
+			  steps->duty[i] < STP16_FAINT_LOADS * grain->load;
+
+	return pulses <= 1 || BIT(pulses) <= grain->load;
 }
 
-/* Adds a plane, or gives its weight to the plane that lights the same outputs. */
-static void stp16_add_plane(struct stp16_plan *plan, const struct stp16_palette *pal,
-			    unsigned int mask, unsigned int least, u32 weight)
-{
-	unsigned int same = BIT(plan->count) - 1;
-	unsigned int i, lit_in;
-
-	if (!weight)
-		return;
-
-	for (i = 0; i < pal->count && same; i++) {
-		lit_in = plan->lit_in[pal->level[i]];
-		same &= stp16_is_lit(pal->duty[i], mask, least) ? lit_in : ~lit_in;
-	}
-	if (same) {
-		plan->planes[__ffs(same)].weight += weight;
-		return;
-	}
-
-	for (i = 0; i < pal->count; i++)
-		if (stp16_is_lit(pal->duty[i], mask, least))
-			plan->lit_in[pal->level[i]] |= BIT(plan->count);
-	plan->planes[plan->count++].weight = weight;
-}
-
-static void stp16_cut_binary(struct stp16_plan *plan, const struct stp16_palette *pal, u8 global)
-{
-	unsigned int mask;
-
-	memset(plan, 0, sizeof(*plan));
-	for (mask = BIT(pal->bits - 1); mask; mask >>= 1)
-		stp16_add_plane(plan, pal, mask, 0, mask * global);
-
-	/* At half the light or less, the glitch is already as small as a split makes it. */
-	plan->split = global > STP16_FULL / 2;
-}
-
-static void stp16_cut_steps(struct stp16_plan *plan, const struct stp16_palette *pal, u8 global)
-{
-	unsigned int full = stp16_full_duty(pal);
-	unsigned int i, below = 0;
-
-	memset(plan, 0, sizeof(*plan));
-	for (i = 0; i < pal->count; i++) {
-		stp16_add_plane(plan, pal, full, pal->duty[i], (pal->duty[i] - below) * global);
-		below = pal->duty[i];
-	}
-	stp16_add_plane(plan, pal, 0, 0, (full - below) * global);
-}
-
-static void stp16_find_dimmest(struct stp16_plan *plan, const struct stp16_palette *pal, u8 global)
+static void stp16_cut_steps(struct stp16_plan *plan, const u16 *duties,
+			    const struct stp16_steps *steps)
 {
 	unsigned int p, i;
 
-	plan->blank = -1;
-	for (p = 0; p < plan->count; p++) {
-		for (i = 0; i < pal->count; i++)
-			if (plan->lit_in[pal->level[i]] & BIT(p))
-				break;
+	plan->count = steps->count;
+	plan->binary = false;
+	plan->split = false;
+	memset(plan->patterns, 0, plan->count * plan->len);
 
-		if (i < pal->count) {
-			plan->planes[p].dimmest = pal->duty[i] * global;
-		} else {
-			plan->planes[p].dimmest = plan->total;
-			plan->blank = p;
+	for (p = 0; p < plan->count; p++)
+		plan->planes[p].weight = steps->duty[p] - (p ? steps->duty[p - 1] : 0);
+
+	for (i = 0; i < plan->len * 8; i++)
+		for (p = 0; p < plan->count && steps->duty[p] <= duties[i]; p++)
+			stp16_pattern_set(stp16_plan_pattern(plan, p), plan->len, i);
+}
+
+/* Keeps the pattern at @from as the next plane, unless it is dark or a plane already has it. */
+static void stp16_add_plane(struct stp16_plan *plan, unsigned int from, u16 weight)
+{
+	const u8 *pattern = stp16_plan_pattern(plan, from);
+	unsigned int p;
+
+	if (!memchr_inv(pattern, 0, plan->len))
+		return;
+
+	for (p = 0; p < plan->count; p++) {
+		if (!memcmp(stp16_plan_pattern(plan, p), pattern, plan->len)) {
+			plan->planes[p].weight += weight;
+			return;
 		}
 	}
+
+	memmove(stp16_plan_pattern(plan, p), pattern, plan->len);
+	plan->planes[plan->count++].weight = weight;
+}
+
+/* The highest bit comes first, and the others follow from the lowest up. */
+static void stp16_cut_binary(struct stp16_plan *plan, const u16 *duties, unsigned int bits)
+{
+	unsigned int top = BIT(bits - 1), i, left;
+
+	memset(plan->patterns, 0, bits * plan->len);
+	for (i = 0; i < plan->len * 8; i++)
+		for (left = (duties[i] & ~top) << 1 | (duties[i] >= top); left; left &= left - 1)
+			stp16_pattern_set(stp16_plan_pattern(plan, __ffs(left)), plan->len, i);
+
+	plan->count = 0;
+	plan->binary = true;
+	stp16_add_plane(plan, 0, top);
+	plan->split = plan->count;
+	for (i = 1; i < bits; i++)
+		stp16_add_plane(plan, i, BIT(i - 1));
+}
+
+static void stp16_find_witness(struct stp16_plan *plan, unsigned int p, const u16 *duties,
+			       const u16 *before)
+{
+	const u8 *pattern = stp16_plan_pattern(plan, p);
+	unsigned int byte, left, i, rank, best = UINT_MAX;
+
+	for (byte = 0; byte < plan->len; byte++) {
+		for (left = pattern[plan->len - 1 - byte]; left; left &= left - 1) {
+			i = byte * 8 + __ffs(left);
+			rank = 2 * duties[i] + (duties[i] != before[i]);
+			if (rank < best) {
+				best = rank;
+				plan->planes[p].witness = i;
+			}
+		}
+	}
+	plan->planes[p].dimmest = best / 2;
 }
 
 /**
  * stp16_plan() - cut a period into planes
- * @plan: the result
- * @levels: one brightness for each output
- * @outputs: their number
- * @curve: how a level becomes a duty
- * @global: scales all duties, out of 255
+ * @plan: the result, with @plan->len and @plan->patterns set
+ * @duties: the duty of each output
+ * @before: their duties in the plan before
+ * @grain: what the wire can show
  *
- * The planes in which an output is lit weigh exactly its duty times @global.
- * @global shortens planes rather than rounding duties, so it adds one plane at
- * most and never makes two levels equal.
+ * The planes in which an output is lit weigh exactly its duty. There are at
+ * most @grain->bits of them.
  */
-void stp16_plan(struct stp16_plan *plan, const u8 *levels, unsigned int outputs,
-		enum stp16_curve curve, u8 global)
+void stp16_plan(struct stp16_plan *plan, const u16 *duties, const u16 *before,
+		const struct stp16_grain *grain)
 {
-	struct stp16_palette pal;
+	struct stp16_steps steps;
+	unsigned int p;
+	bool fit, few;
 
-	stp16_find_palette(&pal, levels, outputs, curve);
+	stp16_find_steps(&steps, duties, plan->len * 8);
+	fit = stp16_steps_fit(&steps, grain);
+	few = steps.count <= STP16_ALWAYS_STEPS ||
+	      (steps.count == STP16_ALWAYS_STEPS + 1 &&
+	       steps.duty[STP16_ALWAYS_STEPS] == BIT(grain->bits) - 1);
 
-	stp16_cut_binary(plan, &pal, global);
-	if (pal.dimmed <= STP16_ALWAYS_STEPS || pal.dimmed < plan->count)
-		stp16_cut_steps(plan, &pal, global);
+	if (!fit || !few)
+		stp16_cut_binary(plan, duties, grain->bits);
+	if (fit && (few || steps.count <= plan->count))
+		stp16_cut_steps(plan, duties, &steps);
 
-	plan->total = stp16_full_duty(&pal) * STP16_FULL;
-	stp16_add_plane(plan, &pal, 0, 0, stp16_full_duty(&pal) * (STP16_FULL - global));
-	stp16_find_dimmest(plan, &pal, global);
+	for (p = 0; p < plan->count; p++)
+		stp16_find_witness(plan, p, duties, before);
 }
 EXPORT_SYMBOL_IF_KUNIT(stp16_plan);
 
-/**
- * stp16_plan_render() - write out the pattern of each plane
- * @plan: a plan made for @levels
- * @levels: one brightness for each output
- * @outputs: their number, a multiple of 8
- * @patterns: gets @outputs / 8 bytes for each plane in the order of the wire,
- *	which starts with the last output
- */
-void stp16_plan_render(const struct stp16_plan *plan, const u8 *levels,
-		       unsigned int outputs, u8 *patterns)
+/* A mask of the planes in which @output is lit */
+static unsigned long stp16_lit_in(const struct stp16_plan *plan, unsigned int output)
 {
-	unsigned int len = outputs / 8;
-	unsigned int i, lit_in;
+	unsigned long planes = 0;
+	unsigned int p;
 
-	memset(patterns, 0, plan->count * len);
-	for (i = 0; i < outputs; i++)
-		for (lit_in = plan->lit_in[levels[i]]; lit_in; lit_in &= lit_in - 1)
-			patterns[__ffs(lit_in) * len + len - 1 - i / 8] |= BIT(i % 8);
+	for (p = 0; p < plan->count; p++)
+		if (stp16_pattern_test(stp16_plan_pattern(plan, p), plan->len, output))
+			planes |= BIT(p);
+
+	return planes;
 }
-EXPORT_SYMBOL_IF_KUNIT(stp16_plan_render);
+
+static s64 stp16_sum_accounts(const s64 *accounts, unsigned long planes)
+{
+	unsigned int p;
+	s64 sum = 0;
+
+	for_each_set_bit(p, &planes, STP16_MAX_PLANES)
+		sum += accounts[p];
+
+	return sum;
+}
+
+/**
+ * stp16_plan_inherit() - carry what LEDs are owed over to a new plan
+ * @plan: the new plan
+ * @accounts: gets the time that each of its planes is owed
+ * @old: the plan before
+ * @old_accounts: the time that each of its planes was owed
+ *
+ * An output is owed the sum over the planes in which it is lit. No set of new
+ * accounts keeps all those sums, so this keeps the witnesses', the dimmest
+ * first: they would show a loss most.
+ */
+void stp16_plan_inherit(const struct stp16_plan *plan, s64 *accounts,
+			const struct stp16_plan *old, const s64 *old_accounts)
+{
+	unsigned long open = BIT(plan->count) - 1, lit, heirs;
+	const struct stp16_plane *planes = plan->planes, *first;
+	unsigned int p, q, weight;
+	s64 owed;
+
+	for (p = 0; p < plan->count && plan->binary && old->binary; p++) {
+		for (q = 0; q < old->count; q++) {
+			if (planes[p].weight == old->planes[q].weight) {
+				accounts[p] = old_accounts[q];
+				open &= ~BIT(p);
+			}
+		}
+	}
+
+	for (; open; open &= ~heirs) {
+		first = &planes[__ffs(open)];
+		for_each_set_bit(p, &open, STP16_MAX_PLANES)
+			if (planes[p].dimmest < first->dimmest)
+				first = &planes[p];
+
+		lit = stp16_lit_in(plan, first->witness);
+		heirs = lit & open;
+		owed = stp16_sum_accounts(old_accounts, stp16_lit_in(old, first->witness)) -
+		       stp16_sum_accounts(accounts, lit & ~open);
+
+		weight = 0;
+		for_each_set_bit(p, &heirs, STP16_MAX_PLANES)
+			weight += planes[p].weight;
+		for_each_set_bit(p, &heirs, STP16_MAX_PLANES)
+			accounts[p] = div_s64(owed * planes[p].weight, weight);
+	}
+}
+EXPORT_SYMBOL_IF_KUNIT(stp16_plan_inherit);

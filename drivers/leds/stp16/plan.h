@@ -4,49 +4,61 @@
 
 #include <linux/types.h>
 
-#define STP16_LEVELS		256
-#define STP16_FULL		(STP16_LEVELS - 1)
+#include "duties.h"
 
-/* One for each bit of the finest curve, and a blank one for global brightness */
-#define STP16_MAX_PLANES	13
+#define STP16_MAX_PLANES	STP16_MAX_BITS
 
-enum stp16_curve {
-	STP16_CURVE_LINEAR,
-	STP16_CURVE_CIE1931,
-};
+/* An LED that gets this many loads' worth of light in a period does not show a load more or less. */
+#define STP16_FAINT_LOADS	16
 
 /**
  * struct stp16_plane - an on/off pattern, shown for a part of each period
- * @weight: that part, out of the plan's total
- * @dimmest: all the weight that the dimmest output lit here gets in a period;
- *	the plan's total if no output is lit here
+ * @weight: that part, in the unit of the duties
+ * @dimmest: the least duty among the outputs that are lit here
+ * @witness: an output with that duty; if there is one, an output that had it before
  */
 struct stp16_plane {
-	u32 weight;
-	u32 dimmest;
+	u16 weight;
+	u16 dimmest;
+	u16 witness;
 };
 
 /**
- * struct stp16_plan - the planes of one period, in the order they are shown
- * @planes: the planes; no two have the same pattern
- * @count: how many there are; 1 if nothing is dimmed
- * @total: the sum of their weights
- * @blank: the plane in which nothing is lit, or -1
- * @split: half of plane 0 opens the period and half closes it
- * @lit_in: for each level in use, a mask of the planes in which it is lit
+ * struct stp16_plan - the planes of one row, in the order in which they are shown
+ * @planes: the planes; each lights something, and no two have the same pattern
+ * @count: how many there are
+ * @binary: each plane stands for some bits of the duties
+ * @split: plane 0 is the highest bit's, and plans should change in its middle
+ * @len: bytes in a pattern
+ * @patterns: room for STP16_MAX_PLANES patterns
  */
 struct stp16_plan {
 	struct stp16_plane planes[STP16_MAX_PLANES];
 	unsigned int count;
-	u32 total;
-	int blank;
+	bool binary;
 	bool split;
-	u16 lit_in[STP16_LEVELS];
+	size_t len;
+	u8 *patterns;
 };
 
-void stp16_plan(struct stp16_plan *plan, const u8 *levels, unsigned int outputs,
-		enum stp16_curve curve, u8 global);
-void stp16_plan_render(const struct stp16_plan *plan, const u8 *levels,
-		       unsigned int outputs, u8 *patterns);
+/**
+ * struct stp16_grain - what the wire can show
+ * @bits: full light is a duty with this many ones
+ * @load: the weight that lasts as long as a load; 0 if /OE cannot time a shorter plane
+ */
+struct stp16_grain {
+	unsigned int bits;
+	u32 load;
+};
+
+static inline u8 *stp16_plan_pattern(const struct stp16_plan *plan, unsigned int plane)
+{
+	return &plan->patterns[plane * plan->len];
+}
+
+void stp16_plan(struct stp16_plan *plan, const u16 *duties, const u16 *before,
+		const struct stp16_grain *grain);
+void stp16_plan_inherit(const struct stp16_plan *plan, s64 *accounts,
+			const struct stp16_plan *old, const s64 *old_accounts);
 
 #endif

@@ -21,6 +21,20 @@ const struct stp16_rating stp08dp05_rating = {
 };
 EXPORT_SYMBOL_IF_KUNIT(stp08dp05_rating);
 
+static const struct stp16_rext_point stp16dp05_points[] = {
+	{ 976, 20000 }, { 780, 25000 }, { 652, 30000 }, { 560, 35000 }, { 488, 40000 },
+	{ 433, 45000 }, { 389, 50000 }, { 354, 55000 }, { 325, 60000 }, { 300, 65000 },
+	{ 278, 70000 }, { 259, 75000 }, { 241, 80000 }, { 229, 85000 }, { 215, 90000 },
+};
+
+const struct stp16_rating stp16dp05_rating = {
+	.min_microamp = 5000,
+	.max_microamp = 100000,
+	.points = stp16dp05_points,
+	.count = ARRAY_SIZE(stp16dp05_points),
+};
+EXPORT_SYMBOL_IF_KUNIT(stp16dp05_rating);
+
 static const struct stp16_rext_point stp16dpp05_points[] = {
 	{ 23700, 1000 }, { 11730, 2000 }, { 6930, 3000 }, { 4090, 5000 }, { 2025, 10000 },
 	{ 1000, 20000 }, { 667, 30000 }, { 497, 40000 }, { 331, 60000 },

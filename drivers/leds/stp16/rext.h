@@ -29,6 +29,7 @@ struct stp16_rating {
 };
 
 extern const struct stp16_rating stp08dp05_rating;
+extern const struct stp16_rating stp16dp05_rating;
 extern const struct stp16_rating stp16dpp05_rating;
 
 u32 stp16_rext_microamp(const struct stp16_rating *rating, u32 ohms);

@@ -10,6 +10,7 @@
  * named "gpio" on the controller, in which it lets go of the pad.
  */
 
+#include <linux/array_size.h>
 #include <linux/cache.h>
 #include <linux/cleanup.h>
 #include <linux/device.h>
@@ -158,13 +159,17 @@ static struct gpio_desc *stp16_spi_get_clock(struct stp16_bus *bus)
 
 static int stp16_spi_put_clock(struct stp16_bus *bus, struct gpio_desc *clk)
 {
-	int ret;
+	int ret, input_error;
 
 	/* A GPIO may go on driving after it is freed. */
-	ret = gpiod_direction_input(clk);
+	input_error = gpiod_direction_input(clk);
 	gpiod_put(clk);
 
-	return stp16_spi_restore_pins(to_stp16_spi(bus)) ?: ret;
+	ret = stp16_spi_restore_pins(to_stp16_spi(bus));
+	if (ret)
+		return ret;
+
+	return input_error;
 }
 
 static const struct stp16_bus_ops stp16_spi_ops = {
@@ -227,6 +232,19 @@ static int stp16_spi_find_pad(struct stp16_spi *priv)
 	return 0;
 }
 
+static void stp16_spi_warn_unused(struct device *dev)
+{
+	static const char * const names[] = {
+		"sdi-gpios", "sdo-gpios", "spi-cpha", "spi-cpol", "spi-lsb-first",
+	};
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(names); i++)
+		if (device_property_present(dev, names[i]))
+			dev_warn(dev, "%pfwP: %s is ignored: the chips take plain SPI mode 0\n",
+				 dev_fwnode(dev), names[i]);
+}
+
 static int stp16_spi_probe(struct spi_device *spi)
 {
 	struct device *dev = &spi->dev;
@@ -251,6 +269,7 @@ static int stp16_spi_probe(struct spi_device *spi)
 	if (stp16_spi_needs_bus(spi, "le-gpios"))
 		return dev_err_probe(dev, -EINVAL, "le-gpios must not be behind this SPI bus\n");
 
+	stp16_spi_warn_unused(dev);
 	spi->mode &= ~(SPI_MODE_X_MASK | SPI_LSB_FIRST);
 	spi->bits_per_word = 8;
 	spi->max_speed_hz = min_t(u32, spi->max_speed_hz ?: STP16_READ_HZ, chip->max_hz);
@@ -258,7 +277,13 @@ static int stp16_spi_probe(struct spi_device *spi)
 	if (ret)
 		return dev_err_probe(dev, ret, "cannot set SPI mode 0\n");
 
-	return stp16_spi_find_pad(priv) ?: stp16_probe(dev, chip, &priv->bus);
+	priv->bus.hz = spi->max_speed_hz;
+
+	ret = stp16_spi_find_pad(priv);
+	if (ret)
+		return ret;
+
+	return stp16_probe(dev, chip, &priv->bus);
 }
 
 static void stp16_spi_shutdown(struct spi_device *spi)
@@ -301,6 +326,7 @@ static struct spi_driver stp16_spi_driver = {
 };
 module_spi_driver(stp16_spi_driver);
 
+MODULE_IMPORT_NS("LEDS_STP16");
 MODULE_AUTHOR("The st-led-vcom project <st-led-vcom@example.org>");
 MODULE_DESCRIPTION("ST STP16DPP05 and STP08DP05 LED sink chains on SPI");
 MODULE_LICENSE("GPL");

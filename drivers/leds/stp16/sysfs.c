@@ -2,17 +2,19 @@
 /* A chain's files: see Documentation/ABI/testing/sysfs-driver-leds-stp16. */
 
 #include <linux/array_size.h>
-#include <linux/bitmap.h>
-#include <linux/cleanup.h>
+#include <linux/capability.h>
 #include <linux/device.h>
 #include <linux/export.h>
 #include <linux/kstrtox.h>
-#include <linux/slab.h>
-#include <linux/sprintf.h>
 #include <linux/string.h>
 #include <linux/sysfs.h>
 
+#include "bus.h"
 #include "chain.h"
+#include "leds.h"
+#include "levels.h"
+#include "stats.h"
+#include "sysfs.h"
 
 /* The longest number or word, with white space around it */
 #define STP16_WORD_SIZE		32
@@ -28,7 +30,7 @@ static const char *stp16_word(char word[STP16_WORD_SIZE], const char *buf, size_
 	return strscpy(word, buf, STP16_WORD_SIZE) == count ? strim(word) : "";
 }
 
-static int stp16_parse(const char *buf, size_t count, u32 min, u32 max, u32 *value)
+int stp16_parse_u32(const char *buf, size_t count, u32 min, u32 max, u32 *value)
 {
 	char word[STP16_WORD_SIZE];
 
@@ -38,27 +40,23 @@ static int stp16_parse(const char *buf, size_t count, u32 min, u32 max, u32 *val
 	return 0;
 }
 
-static ssize_t stp16_show_setting(struct stp16_wanted *wanted, const u32 *setting, char *buf)
+static ssize_t stp16_show_setting(struct device *dev, enum stp16_setting setting, char *buf)
 {
-	u32 value;
+	struct stp16_chain *chain = dev_get_drvdata(dev);
 
-	scoped_guard(raw_spinlock_irqsave, &wanted->lock)
-		value = *setting;
-
-	return sysfs_emit(buf, "%u\n", value);
+	return sysfs_emit(buf, "%u\n", stp16_levels_get(chain->levels, setting));
 }
 
-static ssize_t stp16_store_setting(struct stp16_wanted *wanted, u32 *setting, u32 min, u32 max,
+static ssize_t stp16_store_setting(struct device *dev, enum stp16_setting setting, u32 min, u32 max,
 				   const char *buf, size_t count)
 {
+	struct stp16_chain *chain = dev_get_drvdata(dev);
 	u32 value;
 
-	if (stp16_parse(buf, count, min, max, &value))
+	if (stp16_parse_u32(buf, count, min, max, &value))
 		return -EINVAL;
 
-	guard(raw_spinlock_irqsave)(&wanted->lock);
-	*setting = value;
-	stp16_refresh_changed(wanted);
+	stp16_levels_set(chain->levels, setting, value);
 
 	return count;
 }
@@ -71,54 +69,71 @@ static ssize_t label_show(struct device *dev, struct device_attribute *attr, cha
 }
 static DEVICE_ATTR_RO(label);
 
-static ssize_t global_brightness_show(struct device *dev, struct device_attribute *attr, char *buf)
+static ssize_t rows_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct stp16_chain *chain = dev_get_drvdata(dev);
 
-	return stp16_show_setting(&chain->wanted, &chain->wanted.global, buf);
+	return sysfs_emit(buf, "%u\n", chain->rows);
+}
+static DEVICE_ATTR_RO(rows);
+
+static ssize_t global_brightness_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return stp16_show_setting(dev, STP16_SET_GLOBAL, buf);
 }
 
 static ssize_t global_brightness_store(struct device *dev, struct device_attribute *attr,
 				       const char *buf, size_t count)
 {
-	struct stp16_chain *chain = dev_get_drvdata(dev);
-
-	return stp16_store_setting(&chain->wanted, &chain->wanted.global, 0, STP16_FULL,
-				   buf, count);
+	return stp16_store_setting(dev, STP16_SET_GLOBAL, 0, STP16_FULL, buf, count);
 }
 static DEVICE_ATTR_RW(global_brightness);
 
 static ssize_t refresh_hz_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	struct stp16_chain *chain = dev_get_drvdata(dev);
-
-	return stp16_show_setting(&chain->wanted, &chain->wanted.hz, buf);
+	return stp16_show_setting(dev, STP16_SET_HZ, buf);
 }
 
 static ssize_t refresh_hz_store(struct device *dev, struct device_attribute *attr,
 				const char *buf, size_t count)
 {
-	struct stp16_chain *chain = dev_get_drvdata(dev);
-
-	return stp16_store_setting(&chain->wanted, &chain->wanted.hz, STP16_MIN_HZ, STP16_MAX_HZ,
-				   buf, count);
+	return stp16_store_setting(dev, STP16_SET_HZ, STP16_MIN_HZ, STP16_MAX_HZ, buf, count);
 }
 static DEVICE_ATTR_RW(refresh_hz);
 
+static ssize_t max_cpu_percent_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return stp16_show_setting(dev, STP16_SET_CPU_PERCENT, buf);
+}
+
+static ssize_t max_cpu_percent_store(struct device *dev, struct device_attribute *attr,
+				     const char *buf, size_t count)
+{
+	/* It hands out real-time CPU time, whatever mode udev gives the file. */
+	if (!capable(CAP_SYS_NICE))
+		return -EPERM;
+
+	return stp16_store_setting(dev, STP16_SET_CPU_PERCENT, STP16_MIN_CPU_PERCENT,
+				   STP16_MAX_CPU_PERCENT, buf, count);
+}
+static DEVICE_ATTR_RW(max_cpu_percent);
+
 static ssize_t actual_refresh_hz_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return sysfs_emit(buf, "%u\n", stp16_refresh_actual_hz(dev_get_drvdata(dev)));
+	struct stp16_chain *chain = dev_get_drvdata(dev);
+	struct stp16_figures figures;
+
+	stp16_stats_read(chain->stats, &figures);
+
+	return sysfs_emit(buf, "%u\n", figures.hz);
 }
 static DEVICE_ATTR_RO(actual_refresh_hz);
 
 static ssize_t brightness_curve_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct stp16_chain *chain = dev_get_drvdata(dev);
-	enum stp16_curve curve;
+	u32 curve = stp16_levels_get(chain->levels, STP16_SET_CURVE);
 	int i, len = 0;
-
-	scoped_guard(raw_spinlock_irqsave, &chain->wanted.lock)
-		curve = chain->wanted.curve;
 
 	for (i = 0; i < ARRAY_SIZE(stp16_curves); i++)
 		len += sysfs_emit_at(buf, len, i == curve ? "[%s] " : "%s ", stp16_curves[i]);
@@ -141,9 +156,7 @@ static ssize_t brightness_curve_store(struct device *dev, struct device_attribut
 	if (i == ARRAY_SIZE(stp16_curves))
 		return -EINVAL;
 
-	guard(raw_spinlock_irqsave)(&chain->wanted.lock);
-	chain->wanted.curve = i;
-	stp16_refresh_changed(&chain->wanted);
+	stp16_levels_set(chain->levels, STP16_SET_CURVE, i);
 
 	return count;
 }
@@ -163,59 +176,13 @@ static ssize_t output_current_microamp_show(struct device *dev, struct device_at
 }
 static DEVICE_ATTR_RO(output_current_microamp);
 
-static ssize_t fault_detect_store(struct device *dev, struct device_attribute *attr,
-				  const char *buf, size_t count)
-{
-	u32 run;
-
-	if (stp16_parse(buf, count, 0, 1, &run))
-		return -EINVAL;
-
-	return (run ? stp16_faults_update(dev_get_drvdata(dev)) : 0) ?: (ssize_t)count;
-}
-static DEVICE_ATTR_WO(fault_detect);
-
-static ssize_t fault_count_show(struct device *dev, struct device_attribute *attr, char *buf)
-{
-	struct stp16_chain *chain = dev_get_drvdata(dev);
-	struct stp16_faults *f = &chain->faults;
-
-	guard(mutex)(&f->lock);
-
-	return stp16_faults_status(f) ?:
-	       sysfs_emit(buf, "%u\n", bitmap_weight(f->faulty, chain->outputs));
-}
-static DEVICE_ATTR_RO(fault_count);
-
-static ssize_t fault_detect_interval_ms_show(struct device *dev, struct device_attribute *attr,
-					     char *buf)
-{
-	struct stp16_chain *chain = dev_get_drvdata(dev);
-
-	guard(mutex)(&chain->faults.lock);
-
-	return sysfs_emit(buf, "%u\n", chain->faults.interval_ms);
-}
-
-static ssize_t fault_detect_interval_ms_store(struct device *dev, struct device_attribute *attr,
-					      const char *buf, size_t count)
-{
-	u32 ms;
-
-	if (stp16_parse(buf, count, 0, U32_MAX, &ms) || (ms && ms < STP16_MIN_INTERVAL_MS))
-		return -EINVAL;
-
-	stp16_faults_set_interval(dev_get_drvdata(dev), ms);
-
-	return count;
-}
-static DEVICE_ATTR_RW(fault_detect_interval_ms);
-
 static struct attribute *stp16_attrs[] = {
 	&dev_attr_label.attr,
+	&dev_attr_rows.attr,
 	&dev_attr_global_brightness.attr,
 	&dev_attr_brightness_curve.attr,
 	&dev_attr_refresh_hz.attr,
+	&dev_attr_max_cpu_percent.attr,
 	&dev_attr_actual_refresh_hz.attr,
 	&dev_attr_output_current_microamp.attr,
 	NULL
@@ -240,31 +207,15 @@ const struct attribute_group *stp16_groups[] = {
 	&stp16_group,
 	NULL
 };
-EXPORT_SYMBOL_GPL(stp16_groups);
+EXPORT_SYMBOL_NS_GPL(stp16_groups, "LEDS_STP16");
 
-/*
- * Not in stp16_groups: unbind removes those first and waits for their writers,
- * before the driver could end a long detection.
- */
-static struct attribute *stp16_fault_attrs[] = {
-	&dev_attr_fault_detect.attr,
-	&dev_attr_fault_count.attr,
-	&dev_attr_fault_detect_interval_ms.attr,
-	NULL
-};
-
-static const struct attribute_group stp16_fault_group = {
-	.attrs = stp16_fault_attrs,
-};
-
-/* sysfs keeps @off and @count within the file's size. */
+/* sysfs keeps @off and @count within the size of this file and the next. */
 static ssize_t frame_read(struct file *file, struct kobject *kobj,
 			  const struct bin_attribute *attr, char *buf, loff_t off, size_t count)
 {
 	struct stp16_chain *chain = dev_get_drvdata(kobj_to_dev(kobj));
 
-	guard(raw_spinlock_irqsave)(&chain->wanted.lock);
-	memcpy(buf, &chain->wanted.levels[off], count);
+	stp16_levels_read_frame(chain->levels, (u8 *)buf, off, count);
 
 	return count;
 }
@@ -272,87 +223,46 @@ static ssize_t frame_read(struct file *file, struct kobject *kobj,
 static ssize_t frame_write(struct file *file, struct kobject *kobj,
 			   const struct bin_attribute *attr, char *buf, loff_t off, size_t count)
 {
-	stp16_leds_set_frame(dev_get_drvdata(kobj_to_dev(kobj)), (u8 *)buf, off, count);
+	stp16_leds_write_frame(dev_get_drvdata(kobj_to_dev(kobj)), (u8 *)buf, off, count);
 
 	return count;
 }
 
 static const BIN_ATTR(frame, 0644, frame_read, frame_write, 0);
 
-/* A list can pass a page, which only a binary file may do. */
-static ssize_t stp16_read_list(const unsigned long *outputs, unsigned int n,
-			       char *buf, loff_t off, size_t count)
-{
-	char *text __free(kfree) = kasprintf(GFP_KERNEL, "%*pbl\n", n, outputs);
-
-	if (!text)
-		return -ENOMEM;
-
-	return memory_read_from_buffer(buf, count, &off, text, strlen(text));
-}
-
-static ssize_t faults_read(struct file *file, struct kobject *kobj,
-			   const struct bin_attribute *attr, char *buf, loff_t off, size_t count)
-{
-	struct stp16_chain *chain = dev_get_drvdata(kobj_to_dev(kobj));
-	struct stp16_faults *f = &chain->faults;
-
-	guard(mutex)(&f->lock);
-
-	return stp16_faults_status(f) ?:
-	       stp16_read_list(f->faulty, chain->outputs, buf, off, count);
-}
-
-static const BIN_ATTR(faults, 0444, faults_read, NULL, 0);
-
-static ssize_t fault_ignore_read(struct file *file, struct kobject *kobj,
-				 const struct bin_attribute *attr, char *buf, loff_t off,
-				 size_t count)
+static ssize_t dot_correction_read(struct file *file, struct kobject *kobj,
+				   const struct bin_attribute *attr, char *buf, loff_t off,
+				   size_t count)
 {
 	struct stp16_chain *chain = dev_get_drvdata(kobj_to_dev(kobj));
 
-	guard(mutex)(&chain->faults.lock);
+	stp16_levels_read_correction(chain->levels, (u8 *)buf, off, count);
 
-	return stp16_read_list(chain->faults.ignored, chain->outputs, buf, off, count);
+	return count;
 }
 
-static ssize_t fault_ignore_write(struct file *file, struct kobject *kobj,
-				  const struct bin_attribute *attr, char *buf, loff_t off,
-				  size_t count)
+static ssize_t dot_correction_write(struct file *file, struct kobject *kobj,
+				    const struct bin_attribute *attr, char *buf, loff_t off,
+				    size_t count)
 {
 	struct stp16_chain *chain = dev_get_drvdata(kobj_to_dev(kobj));
 
-	/* sysfs cuts a write at a page, and would bring the rest as a list of its own. */
-	if (count >= PAGE_SIZE)
-		return -E2BIG;
+	stp16_levels_write_correction(chain->levels, (u8 *)buf, off, count);
 
-	unsigned long *outputs __free(bitmap) = bitmap_alloc(chain->outputs, GFP_KERNEL);
-	if (!outputs)
-		return -ENOMEM;
-
-	if (strnlen(buf, count) != count)
-		return -EINVAL;
-
-	/* The parser would stop at the end of the first line. */
-	strreplace(buf, '\n', ' ');
-	if (bitmap_parselist(buf, outputs, chain->outputs))
-		return -EINVAL;
-
-	return stp16_faults_ignore(chain, outputs) ?: (ssize_t)count;
+	return count;
 }
 
-static const BIN_ATTR(fault_ignore, 0644, fault_ignore_read, fault_ignore_write, 0);
+static const BIN_ATTR(dot_correction, 0644, dot_correction_read, dot_correction_write, 0);
 
-static void stp16_sysfs_remove_binary(void *data)
+static void stp16_sysfs_remove(void *data)
 {
 	struct stp16_chain *chain = data;
 
-	device_remove_bin_file(chain->dev, &bin_attr_fault_ignore);
-	device_remove_bin_file(chain->dev, &bin_attr_faults);
+	device_remove_bin_file(chain->dev, &chain->dot_correction);
 	device_remove_bin_file(chain->dev, &chain->frame);
 }
 
-/* Adds the files that stp16_groups leaves out. */
+/* Adds the files whose size is the chain's own, which stp16_groups leaves out. */
 int stp16_sysfs_add(struct stp16_chain *chain)
 {
 	struct device *dev = chain->dev;
@@ -362,12 +272,17 @@ int stp16_sysfs_add(struct stp16_chain *chain)
 	chain->frame.size = chain->outputs;
 	sysfs_bin_attr_init(&chain->frame);
 
-	ret = devm_add_action(dev, stp16_sysfs_remove_binary, chain) ?:
-	      device_create_bin_file(dev, &chain->frame);
-	if (ret || !chain->detect)
+	chain->dot_correction = bin_attr_dot_correction;
+	chain->dot_correction.size = chain->outputs;
+	sysfs_bin_attr_init(&chain->dot_correction);
+
+	ret = devm_add_action(dev, stp16_sysfs_remove, chain);
+	if (ret)
 		return ret;
 
-	return devm_device_add_group(dev, &stp16_fault_group) ?:
-	       device_create_bin_file(dev, &bin_attr_faults) ?:
-	       device_create_bin_file(dev, &bin_attr_fault_ignore);
+	ret = device_create_bin_file(dev, &chain->frame);
+	if (ret)
+		return ret;
+
+	return device_create_bin_file(dev, &chain->dot_correction);
 }

@@ -1,75 +1,71 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * What goes over the wire to a chain of STP16 chips.
+ * Loading patterns into a chain of STP16 chips.
  *
- * A load. The first bit ends up in the last output of the farthest chip:
+ * The first bit ends up in the last output of the farthest chip:
  *
  *	SDI  X N-1 X N-2 X ... X  0  X
  *	CLK  ___/~~\__/~~\ ... ___/~~\______
  *	LE   _____________ ... _________/~\_
  *
- * A test. The chips sample /OE and LE on each rising edge of CLK:
+ * A load in the dark, for a short plane or another row, ends like this:
  *
- *	      enter     pattern  sense         result  resume
- *	CLK   1 2 3 4 5  N        1 2  1us  3   N       1 2 3 4 5
- *	/OE   H L H H H  H        L L   L   L   H       H L H H H
- *	LE    L L L H L  L, H, L  L L   L   L   L       L L L L L
- *
- * LE is high on no other rising edge, ours or another device's, so nothing
- * else can enter detection. Entering and resuming light whatever is latched
- * for one clock, and leave garbage in the register and the latch.
+ *	CLK  ... __/~~\___________________________
+ *	/OE  ... _________/~~~~~~~~~~~~~~~~~\_____
+ *	row  ... ============X====================
+ *	LE   ... ______________/~\________________
+ *	                          |<- wait ->|
  */
 
+#include <linux/bitops.h>
 #include <linux/cleanup.h>
 #include <linux/delay.h>
+#include <linux/device.h>
 #include <linux/err.h>
-#include <linux/gpio/consumer.h>
-#include <linux/spinlock.h>
-#include <linux/timekeeping.h>
+#include <linux/irqflags.h>
+#include <linux/minmax.h>
+#include <linux/string.h>
 
-#include "chain.h"
+#include "pin.h"
+#include "wire.h"
 
-/* An STP16DPP05 sleeps while it holds all zeros. ST gives no time for waking. */
-#define STP16_WAKE_NS		3000
-#define STP16_SENSE_NS		1000
+static const u8 stp16_zeros[STP16_MAX_PATTERN];
 
-static const u8 stp16_zeros[STP16_MAX_OUTPUTS / 8];
-
-/* Safe in atomic context for a pin that does not sleep */
-static int stp16_set(struct gpio_desc *pin, int value)
-{
-	if (gpiod_cansleep(pin))
-		return gpiod_set_value_cansleep(pin, value);
-
-	return gpiod_set_value(pin, value);
-}
-
-static int stp16_strobe(struct gpio_desc *pin)
+int stp16_wire_hold(struct stp16_wire *wire)
 {
 	int ret;
 
-	stp16_edge_delay();
-	ret = stp16_set(pin, 1);
-	if (ret)
-		return ret;
+	if (wire->lines)
+		mutex_lock(&wire->lines_lock);
 
-	stp16_edge_delay();
-	return stp16_set(pin, 0);
+	ret = wire->bus->ops->hold ? wire->bus->ops->hold(wire->bus) : 0;
+	if (ret && wire->lines)
+		mutex_unlock(&wire->lines_lock);
+
+	return ret;
 }
 
-static int stp16_hold(struct stp16_wire *wire)
-{
-	return wire->bus->ops->hold ? wire->bus->ops->hold(wire->bus) : 0;
-}
-
-static void stp16_release(struct stp16_wire *wire)
+void stp16_wire_release(struct stp16_wire *wire)
 {
 	if (wire->bus->ops->release)
 		wire->bus->ops->release(wire->bus);
+
+	if (wire->lines)
+		mutex_unlock(&wire->lines_lock);
 }
 
-static int stp16_shift(struct stp16_wire *wire, const u8 *pattern)
+/* Here and below, a pattern of NULL is all off. */
+int stp16_wire_shift(struct stp16_wire *wire, const u8 *pattern)
 {
+	size_t i;
+
+	pattern = pattern ?: stp16_zeros;
+	if (wire->lines) {
+		for (i = 0; i < wire->len; i++)
+			wire->merged[i] = pattern[i] | wire->lines[i];
+		pattern = wire->merged;
+	}
+
 	return wire->bus->ops->shift(wire->bus, pattern, NULL, wire->len);
 }
 
@@ -80,275 +76,312 @@ static int stp16_latch(struct stp16_wire *wire)
 	if (!wire->le)
 		return 0;
 
-	ret = stp16_strobe(wire->le);
+	ret = stp16_pin_strobe(wire->le);
 	/* Other devices get the clock next, so try again to bring LE down. */
 	if (ret)
-		stp16_set(wire->le, 0);
+		stp16_pin_set(wire->le, 0);
 
 	return ret;
 }
 
-static int stp16_load(struct stp16_wire *wire, const u8 *pattern)
-{
-	return stp16_shift(wire, pattern) ?: stp16_latch(wire);
-}
-
-int stp16_wire_light(struct stp16_wire *wire, bool on)
+int stp16_wire_load(struct stp16_wire *wire, const u8 *pattern)
 {
 	int ret;
 
-	if (!wire->oe || wire->lit == on)
-		return 0;
-
-	ret = stp16_set(wire->oe, on);
-	/* After an error the pin may be asserted: blanking is tried again, but not too soon. */
-	wire->lit = on || ret;
+	ret = stp16_wire_shift(wire, pattern);
 	if (ret)
-		ndelay(STP16_MIN_PULSE_NS);
+		return ret;
 
-	return ret;
+	return stp16_latch(wire);
 }
 
-bool stp16_wire_can_pulse(const struct stp16_wire *wire)
+/* Whether a chip that holds all zeros gets a one */
+static bool stp16_wakes_a_chip(const struct stp16_wire *wire, const u8 *pattern)
 {
-	return wire->oe && !gpiod_cansleep(wire->oe);
+	size_t i;
+
+	for (i = 0; i < wire->len; i += wire->chip_len)
+		if (!memchr_inv(&wire->latched[i], 0, wire->chip_len) &&
+		    memchr_inv(&pattern[i], 0, wire->chip_len))
+			return true;
+
+	return false;
 }
 
-/* Leaves time between a latch and a short pulse of light. */
-void stp16_wire_wake(struct stp16_wire *wire)
+/* Latches a pattern with the light off, and waits until the chips and the row are ready for it. */
+static int stp16_latch_in_dark(struct stp16_wire *wire, unsigned int row, bool wakes)
 {
-	/*
-	 * Behind PCIe, as on a Raspberry Pi 5, writes queue up while the link
-	 * wakes and then arrive together. A read waits for them and for the link.
-	 */
-	if (stp16_wire_can_pulse(wire))
-		gpiod_get_value(wire->oe);
-
-	ndelay(STP16_WAKE_NS);
-}
-
-/**
- * stp16_wire_pulse() - light the latched pattern for a short, exact time
- * @wire: a blanked wire that can pulse
- * @ns: the time, from STP16_MIN_PULSE_NS to STP16_MAX_PULSE_NS
- * @on: when the light came on
- * @off: when it went off
- *
- * Return: 0, or the pin's error.
- */
-int stp16_wire_pulse(struct stp16_wire *wire, unsigned int ns, ktime_t *on, ktime_t *off)
-{
+	u32 wait = wire->rows.selected != row ? wire->rows.blank_ns : 0;
 	int ret;
 
-	guard(spinlock_irqsave)(&wire->timing);
-
-	ret = stp16_wire_light(wire, true);
+	ret = stp16_oe_light(&wire->oe, false);
 	if (ret)
 		return ret;
 
-	*on = ktime_get();
-	ndelay(ns);
-	ret = stp16_wire_light(wire, false);
-	*off = ktime_get();
+	ret = stp16_rows_select(&wire->rows, row);
+	if (ret)
+		return ret;
 
-	return ret;
+	ret = stp16_latch(wire);
+	if (ret)
+		return ret;
+
+	stp16_oe_flush(&wire->oe);
+	if (wakes || wait)
+		ndelay(max_t(u32, wait, wakes ? STP16_WAKE_NS : 0));
+
+	return 0;
 }
 
-/**
- * stp16_wire_load() - shift a pattern in and latch it, as one step on the bus
- * @wire: the wire
- * @pattern: the pattern
- * @blank: turn the light off, as late as can be, before the pattern is latched
- * @began: when the bus was free for this
- * @ended: when the previous pattern stopped being shown
- *
- * Return: 0, or the error of the bus or a pin.
- */
-int stp16_wire_load(struct stp16_wire *wire, const u8 *pattern, bool blank,
-		    ktime_t *began, ktime_t *ended)
+/* One plane follows another at once, and no stall can leave it lit under the other's guard. */
+static int stp16_latch_and_show(struct stp16_wire *wire, const struct stp16_load *load,
+				struct stp16_outcome *outcome)
 {
+	unsigned long flags;
 	int ret;
 
-	ret = stp16_hold(wire);
-	if (ret)
-		return ret;
-
-	*began = ktime_get();
-	if (!blank) {
-		ret = stp16_load(wire, pattern);
-		*ended = ktime_get();
-	} else if (wire->le) {
-		ret = stp16_shift(wire, pattern) ?: stp16_wire_light(wire, false);
-		*ended = ktime_get();
-		ret = ret ?: stp16_latch(wire);
-	} else {
-		ret = stp16_wire_light(wire, false);
-		*ended = ktime_get();
-		ret = ret ?: stp16_shift(wire, pattern);
-	}
-
-	stp16_release(wire);
-
-	return ret;
-}
-
-static int stp16_clock_lit(struct stp16_wire *wire, struct gpio_desc *clk)
-{
-	int ret;
-
-	ret = stp16_wire_light(wire, true) ?: stp16_strobe(clk);
-	if (ret)
-		return ret;
-
-	ndelay(STP16_MIN_PULSE_NS - 2 * STP16_EDGE_NS);
-	return stp16_wire_light(wire, false);
-}
-
-static int stp16_enter(struct stp16_wire *wire, struct gpio_desc *clk)
-{
-	int ret, lowered;
-
-	ret = stp16_strobe(clk) ?: stp16_clock_lit(wire, clk) ?: stp16_strobe(clk);
-	if (ret)
-		return ret;
-
-	ret = stp16_set(wire->le, 1) ?: stp16_strobe(clk);
-	lowered = stp16_set(wire->le, 0);
-
-	return ret ?: lowered ?: stp16_strobe(clk);
-}
-
-static int stp16_resume(struct stp16_wire *wire, struct gpio_desc *clk)
-{
-	return stp16_strobe(clk) ?: stp16_clock_lit(wire, clk) ?:
-	       stp16_strobe(clk) ?: stp16_strobe(clk) ?: stp16_strobe(clk);
-}
-
-static int stp16_sense(struct stp16_wire *wire, struct gpio_desc *clk)
-{
-	int ret;
-
-	stp16_wire_wake(wire);
-	ret = stp16_wire_light(wire, true) ?: stp16_strobe(clk) ?: stp16_strobe(clk);
-	if (ret)
-		return ret;
-
-	ndelay(STP16_SENSE_NS);
-	return stp16_strobe(clk) ?: stp16_wire_light(wire, false);
-}
-
-/* Runs one of the three sequences above. Even if that fails, it ends dark with CLK given back. */
-static int stp16_clock(struct stp16_wire *wire,
-		       int (*sequence)(struct stp16_wire *wire, struct gpio_desc *clk))
-{
-	const struct stp16_bus_ops *ops = wire->bus->ops;
-	struct gpio_desc *clk;
-	int ret, returned;
-
-	clk = ops->get_clock(wire->bus);
-	if (IS_ERR(clk))
-		return PTR_ERR(clk);
-
-	if (gpiod_cansleep(clk) || gpiod_cansleep(wire->le) || gpiod_cansleep(wire->oe)) {
-		ret = sequence(wire, clk);
-	} else {
-		guard(spinlock_irqsave)(&wire->timing);
-		ret = sequence(wire, clk);
-	}
-	if (ret)
-		stp16_wire_light(wire, false);
-
-	returned = ops->put_clock ? ops->put_clock(wire->bus, clk) : 0;
-
-	return ret ?: returned;
-}
-
-/**
- * stp16_wire_reset() - bring the chips from any state to normal mode, all off
- * @wire: the wire
- *
- * Return: 0, or the error of the bus or a pin.
- */
-int stp16_wire_reset(struct stp16_wire *wire)
-{
-	int ret;
-
-	ret = stp16_wire_light(wire, false) ?: gpiod_set_value_cansleep(wire->le, 0);
-	if (ret)
-		return ret;
-
-	ret = stp16_hold(wire);
-	if (ret)
-		return ret;
-
-	/* Twice, as the first clocks may finish a mode switch or fetch a waiting result. */
-	ret = stp16_shift(wire, stp16_zeros) ?: stp16_load(wire, stp16_zeros);
-	if (!ret && wire->has_modes)
-		ret = stp16_clock(wire, stp16_resume) ?: stp16_load(wire, stp16_zeros);
-
-	stp16_release(wire);
-
-	return ret;
-}
-
-/**
- * stp16_wire_test() - have the chips test some outputs
- * @wire: a wire that has modes, with a pattern latched that may be seen
- * @pattern: the outputs to light and test
- * @twice: test once more beforehand, and throw that result away
- * @tx: what to shift in while the result comes out
- * @rx: gets what SDO gave meanwhile
- * @len: length of @tx and @rx
- *
- * It ends with the light off and garbage in the latch.
- *
- * Return: 0, or the error of the bus or a pin; the wire then needs a reset.
- */
-int stp16_wire_test(struct stp16_wire *wire, const u8 *pattern, bool twice,
-		    const u8 *tx, u8 *rx, size_t len)
-{
-	int ret;
-
-	ret = stp16_hold(wire);
-	if (ret)
-		return ret;
-
-	ret = stp16_wire_light(wire, false);
-	if (!ret && twice)
-		ret = stp16_clock(wire, stp16_enter) ?:
-		      stp16_load(wire, pattern) ?:
-		      stp16_clock(wire, stp16_sense) ?:
-		      stp16_clock(wire, stp16_resume) ?:
-		      stp16_load(wire, stp16_zeros);
-
-	/*
-	 * Zeros follow the pattern into the register. Otherwise a chip that
-	 * missed the entry would hand the pattern back, which reads as healthy.
-	 */
+	local_irq_save(flags);
+	stp16_oe_unguard(&wire->oe);
+	ret = stp16_latch(wire);
 	if (!ret)
-		ret = stp16_clock(wire, stp16_enter) ?:
-		      stp16_load(wire, pattern) ?:
-		      stp16_shift(wire, stp16_zeros) ?:
-		      stp16_clock(wire, stp16_sense) ?:
-		      wire->bus->ops->shift(wire->bus, tx, rx, len) ?:
-		      stp16_clock(wire, stp16_resume);
-
-	stp16_release(wire);
+		ret = stp16_oe_show(&wire->oe, load, outcome);
+	local_irq_restore(flags);
 
 	return ret;
 }
 
-/* Shifts bytes through the chain and back, without latching them. */
-int stp16_wire_echo(struct stp16_wire *wire, const u8 *tx, u8 *rx, size_t len)
+/* Returns 1 if the pattern is already lit, 0 if it is only latched, or an error. */
+static int stp16_replace(struct stp16_wire *wire, const struct stp16_load *load,
+			 const u8 *pattern, struct stp16_outcome *outcome)
 {
+	bool early = wire->wiring.early_shift && wire->oe.gpio;
+	bool dark = load->in_dark || wire->rows.selected != load->row;
+	bool wakes = (dark || (early && load->exact)) && stp16_wakes_a_chip(wire, pattern);
+	ktime_t began;
 	int ret;
 
-	ret = stp16_hold(wire);
+	if (dark && !wire->le) {
+		ret = stp16_oe_light(&wire->oe, false);
+		if (ret)
+			return ret;
+	}
+
+	began = stp16_stopwatch_lap(&wire->watch);
+	ret = stp16_wire_shift(wire, pattern);
 	if (ret)
 		return ret;
 
-	ret = wire->bus->ops->shift(wire->bus, tx, rx, len);
-	stp16_release(wire);
+	outcome->took = ktime_sub(stp16_stopwatch_lap(&wire->watch), began);
+	if (early && !dark && !wakes) {
+		ret = stp16_latch_and_show(wire, load, outcome);
+		return ret ?: 1;
+	}
+
+	ret = dark || wakes ? stp16_latch_in_dark(wire, load->row, wakes) : stp16_latch(wire);
+	if (wire->le && !early)
+		outcome->took = ktime_sub(stp16_stopwatch_lap(&wire->watch), began);
 
 	return ret;
+}
+
+static int stp16_load_held(struct stp16_wire *wire, const struct stp16_load *load,
+			   struct stp16_outcome *outcome)
+{
+	const u8 *pattern = load->pattern ?: stp16_zeros;
+	int ret;
+
+	ret = stp16_wire_hold(wire);
+	if (ret)
+		return ret;
+
+	ret = stp16_replace(wire, load, pattern, outcome);
+	if (ret >= 0)
+		memcpy(wire->latched, pattern, wire->len);
+	stp16_wire_release(wire);
+
+	return ret;
+}
+
+/**
+ * stp16_wire_show() - shift a pattern in, latch it and light it
+ * @wire: the wire
+ * @load: the pattern, and how its light ends
+ * @outcome: gets the times
+ *
+ * Return: 0, or the error of the bus or a pin.
+ */
+int stp16_wire_show(struct stp16_wire *wire, const struct stp16_load *load,
+		    struct stp16_outcome *outcome)
+{
+	int ret;
+
+	ret = stp16_oe_use_gpio(&wire->oe);
+	if (ret)
+		return ret;
+
+	ret = stp16_load_held(wire, load, outcome);
+	if (ret)
+		return min(ret, 0);
+
+	/* Not under the hold, as /OE may be on an expander behind the same bus. */
+	return stp16_oe_show(&wire->oe, load, outcome);
+}
+
+/* Leaves the chain dark as far as the pins can, without using the bus. */
+int stp16_wire_blank(struct stp16_wire *wire)
+{
+	int ret = stp16_oe_light(&wire->oe, false);
+
+	stp16_rows_deselect(&wire->rows);
+
+	return ret;
+}
+
+/**
+ * stp16_wire_show_steady() - show a pattern that needs no thread
+ * @wire: the wire
+ * @pattern: the pattern; a matrix can only be dark
+ * @duty: its duty, which needs a PWM unless it is off or on
+ * @took: gets the time of the load
+ *
+ * Return: 0, or the error of the bus, a pin or the PWM.
+ */
+int stp16_wire_show_steady(struct stp16_wire *wire, const u8 *pattern, struct stp16_duty duty,
+			   s64 *took)
+{
+	ktime_t began;
+	int ret;
+
+	pattern = pattern ?: stp16_zeros;
+
+	/* A fade under the PWM changes nothing else. */
+	if (wire->oe.pwm_has_pad && duty.lit && !memcmp(pattern, wire->latched, wire->len))
+		return stp16_oe_set_duty(&wire->oe, duty);
+
+	ret = duty.lit ? stp16_oe_lower_duty(&wire->oe, duty) : stp16_wire_blank(wire);
+	if (ret)
+		return ret;
+
+	ret = stp16_wire_hold(wire);
+	if (ret)
+		return ret;
+
+	began = stp16_stopwatch_lap(&wire->watch);
+	ret = stp16_wire_load(wire, pattern);
+	*took = ktime_sub(stp16_stopwatch_lap(&wire->watch), began);
+	if (!ret)
+		memcpy(wire->latched, pattern, wire->len);
+	stp16_wire_release(wire);
+	if (ret)
+		return ret;
+
+	return stp16_oe_set_duty(&wire->oe, duty);
+}
+
+bool stp16_wire_get_line(struct stp16_wire *wire, unsigned int line)
+{
+	guard(mutex)(&wire->lines_lock);
+
+	return stp16_pattern_test(wire->lines, wire->len, line);
+}
+
+/**
+ * stp16_wire_set_lines() - set GPIO lines, and load the LEDs' pattern again with them
+ * @wire: a wire that keeps lines; the caller need not own it
+ * @first: the line of bit 0 in the bitmaps
+ * @count: their length
+ * @mask: the lines to set
+ * @values: their values
+ *
+ * Return: 0 once they are latched, or the bus's error, which leaves them as they were.
+ */
+int stp16_wire_set_lines(struct stp16_wire *wire, unsigned int first, unsigned int count,
+			 const unsigned long *mask, const unsigned long *values)
+{
+	unsigned int i;
+	int ret;
+
+	ret = stp16_wire_hold(wire);
+	if (ret)
+		return ret;
+
+	memcpy(wire->lines_before, wire->lines, wire->len);
+	for_each_set_bit(i, mask, count)
+		stp16_pattern_assign(wire->lines, wire->len, first + i, test_bit(i, values));
+
+	ret = stp16_wire_load(wire, wire->latched);
+	if (ret)
+		memcpy(wire->lines, wire->lines_before, wire->len);
+	stp16_wire_release(wire);
+
+	return ret;
+}
+
+/* Readies a wire that has been reset for GPIO lines. /OE is common to all, so it stays asserted. */
+int stp16_wire_keep_lines(struct stp16_wire *wire, struct device *dev)
+{
+	int ret;
+
+	ret = devm_mutex_init(dev, &wire->lines_lock);
+	if (ret)
+		return ret;
+
+	wire->lines = devm_kcalloc(dev, 3, wire->len, GFP_KERNEL);
+	if (!wire->lines)
+		return -ENOMEM;
+
+	wire->lines_before = wire->lines + wire->len;
+	wire->merged = wire->lines_before + wire->len;
+
+	ret = stp16_oe_tie_low(&wire->oe);
+	if (ret)
+		return dev_err_probe(dev, ret, "cannot assert /OE\n");
+
+	wire->has_modes = false;
+	wire->wiring = (struct stp16_wiring) { .rows = 1 };
+
+	return 0;
+}
+
+/**
+ * stp16_wire_init() - take /OE and LE, which blanks the chain
+ * @wire: the state to set up, which must be zeroed; the caller then sets @wire->len
+ * @dev: the chain's device
+ * @chip: the kind of chip
+ * @bus: the bus
+ * @use_pwm: take the PWM on /OE too
+ *
+ * Return: 0, or a negative error code.
+ */
+int stp16_wire_init(struct stp16_wire *wire, struct device *dev, const struct stp16_chip *chip,
+		    struct stp16_bus *bus, bool use_pwm)
+{
+	int ret;
+
+	wire->bus = bus;
+	wire->chip_len = chip->outputs / 8;
+
+	ret = stp16_oe_init(&wire->oe, dev, chip->min_pulse_ns, use_pwm);
+	if (ret)
+		return ret;
+
+	if (!bus->latches) {
+		wire->le = devm_gpiod_get(dev, "le", GPIOD_OUT_LOW);
+		if (IS_ERR(wire->le))
+			return dev_err_probe(dev, PTR_ERR(wire->le), "cannot get le-gpios\n");
+	}
+
+	wire->latched = devm_kzalloc(dev, STP16_MAX_PATTERN, GFP_KERNEL);
+	if (!wire->latched)
+		return -ENOMEM;
+
+	wire->has_modes = chip->detects && wire->le && wire->oe.has_gpio && !bus->no_clock;
+	wire->wiring = (struct stp16_wiring) {
+		.rows = 1,
+		.timed_oe = wire->oe.timed,
+		.early_shift = wire->oe.timed && wire->le && !gpiod_cansleep(wire->le),
+		.pwm = use_pwm,
+	};
+
+	return 0;
 }

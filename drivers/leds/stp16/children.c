@@ -1,0 +1,306 @@
+// SPDX-License-Identifier: GPL-2.0
+/* From a chain's child nodes to its LEDs. */
+
+#include <linux/bitops.h>
+#include <linux/cleanup.h>
+#include <linux/device.h>
+#include <linux/leds.h>
+#include <linux/minmax.h>
+#include <linux/of.h>
+#include <linux/property.h>
+#include <linux/sort.h>
+#include <linux/string.h>
+
+#include "bus.h"
+#include "chain.h"
+#include "children.h"
+#include "duties.h"
+#include "leds.h"
+#include "panic.h"
+#include "property.h"
+
+/* With those that the LED class and its triggers read */
+static const char * const stp16_led_properties[] = {
+	"color", "default-brightness", "default-state", "function", "function-enumerator", "label",
+	"led-max-microamp", "led-pattern", "linux,default-trigger", "max-brightness",
+	"panic-indicator", "retain-state-shutdown", "retain-state-suspended", "st,dot-correction",
+	"trigger-sources", NULL
+};
+
+static const char * const stp16_color_properties[] = {
+	"color", "led-max-microamp", "st,dot-correction", NULL
+};
+
+static int stp16_read_reg(struct stp16_chain *chain, struct fwnode_handle *node, u32 *reg)
+{
+	if (!fwnode_property_present(node, "reg"))
+		return dev_err_probe(chain->dev, -EINVAL, "%pfwP: reg is missing\n", node);
+
+	return stp16_read_u32(chain->dev, node, "reg", 0, chain->outputs - 1, reg);
+}
+
+static int stp16_check_current(struct stp16_chain *chain, struct fwnode_handle *node, u32 output)
+{
+	unsigned int chip = output % chain->columns / chain->chip->outputs;
+	u32 limit = U32_MAX, ua;
+	int ret;
+
+	ret = stp16_read_u32(chain->dev, node, "led-max-microamp", 0, U32_MAX, &limit);
+	if (ret || !chain->num_microamp)
+		return ret;
+
+	ua = chain->microamp[chain->num_microamp > 1 ? chip : 0];
+	if (ua > limit)
+		return dev_err_probe(chain->dev, -EINVAL,
+				     "%pfwP: led-max-microamp is %u, but st,rext-ohms gives %u\n",
+				     node, limit, ua);
+
+	return 0;
+}
+
+/* Reads what a multicolor LED's node shares with those of its colours. */
+static int stp16_read_tint(struct device *dev, struct fwnode_handle *node,
+			   struct stp16_color *color)
+{
+	int ret;
+
+	ret = stp16_read_u32(dev, node, "color", 0, LED_COLOR_ID_MAX - 1, &color->id);
+	if (ret)
+		return ret;
+
+	return stp16_read_u32(dev, node, "st,dot-correction", 0, STP16_FULL, &color->correction);
+}
+
+/* Gives @spec the output that @node describes. */
+static int stp16_read_output(struct stp16_chain *chain, struct stp16_led_spec *spec,
+			     struct fwnode_handle *node, u32 correction)
+{
+	struct stp16_color color = { .correction = correction };
+	int ret;
+
+	ret = stp16_read_reg(chain, node, &color.output);
+	if (ret)
+		return ret;
+
+	ret = stp16_read_tint(chain->dev, node, &color);
+	if (ret)
+		return ret;
+
+	ret = stp16_check_current(chain, node, color.output);
+	if (ret)
+		return ret;
+
+	if (__test_and_set_bit(color.output, chain->declared))
+		return dev_err_probe(chain->dev, -EINVAL, "%pfwP: reg %u is used twice\n",
+				     node, color.output);
+
+	spec->colors[spec->num_colors++] = color;
+
+	return 0;
+}
+
+static int stp16_compare_colors(const void *a, const void *b)
+{
+	const struct stp16_color *x = a, *y = b;
+
+	return x->id != y->id ? (int)(x->id - y->id) : (int)(x->output - y->output);
+}
+
+static int stp16_read_colors(struct stp16_chain *chain, struct stp16_led_spec *spec)
+{
+	struct stp16_color common = { .correction = STP16_FULL };
+	struct fwnode_handle *node = spec->node;
+	struct device *dev = chain->dev;
+	u32 lowest = U32_MAX, output;
+	int ret;
+
+	if (!IS_REACHABLE(CONFIG_LEDS_CLASS_MULTICOLOR))
+		return dev_err_probe(dev, -EINVAL,
+				     "%pfwP: needs a kernel with CONFIG_LEDS_CLASS_MULTICOLOR\n", node);
+
+	ret = stp16_read_tint(dev, node, &common);
+	if (ret)
+		return ret;
+
+	fwnode_for_each_available_child_node_scoped(node, child) {
+		if (!fwnode_property_present(child, "color"))
+			return dev_err_probe(dev, -EINVAL, "%pfwP: color is missing\n", child);
+
+		if (spec->num_colors == LED_COLOR_ID_MAX)
+			return dev_err_probe(dev, -EINVAL, "%pfwP: has more than %d colors\n",
+					     node, LED_COLOR_ID_MAX);
+
+		ret = stp16_read_output(chain, spec, child, common.correction);
+		if (ret)
+			return ret;
+
+		output = spec->colors[spec->num_colors - 1].output;
+		lowest = min(lowest, output);
+		ret = stp16_check_current(chain, node, output);
+		if (ret)
+			return ret;
+
+		stp16_warn_unknown(dev, child, stp16_color_properties);
+	}
+
+	if (!spec->num_colors)
+		return dev_err_probe(dev, -EINVAL, "%pfwP: has no led children\n", node);
+
+	if (spec->output != lowest)
+		return dev_err_probe(dev, -EINVAL,
+				     "%pfwP: reg is %u, must be its lowest output, %u\n",
+				     node, spec->output, lowest);
+
+	/* Applying an overlay may reverse its nodes, and multi_index should not depend on that. */
+	sort(spec->colors, spec->num_colors, sizeof(*spec->colors), stp16_compare_colors, NULL);
+
+	return 0;
+}
+
+static int stp16_read_brightness(struct device *dev, struct stp16_led_spec *spec)
+{
+	u32 brightness = U32_MAX;
+	int ret;
+
+	spec->limit = STP16_FULL;
+	ret = stp16_read_u32(dev, spec->node, "max-brightness", 1, U32_MAX, &spec->limit);
+	if (ret)
+		return ret;
+
+	if (spec->limit > STP16_FULL) {
+		stp16_warn_ignored(dev, spec->node, "max-brightness", "no level is above 255");
+		spec->limit = STP16_FULL;
+	}
+
+	ret = stp16_read_u32(dev, spec->node, "default-brightness", 0, U32_MAX, &brightness);
+	if (ret)
+		return ret;
+
+	/* The latch cannot be read, so "keep" means off. */
+	if (led_init_default_state_get(spec->node) == LEDS_DEFSTATE_ON)
+		spec->brightness = min(brightness, spec->limit);
+	else
+		stp16_warn_ignored(dev, spec->node, "default-brightness",
+				   "default-state is not \"on\"");
+
+	return 0;
+}
+
+static int stp16_read_retain(struct stp16_chain *chain, const struct stp16_led_spec *spec,
+			     const char *name, unsigned long *keep)
+{
+	unsigned int i;
+
+	if (!fwnode_property_present(spec->node, name))
+		return 0;
+
+	if (chain->rows > 1)
+		return dev_err_probe(chain->dev, -EINVAL, "%pfwP: %s would leave a row on\n",
+				     spec->node, name);
+
+	for (i = 0; i < spec->num_colors; i++)
+		__set_bit(spec->colors[i].output, keep);
+
+	return 0;
+}
+
+static int stp16_read_led(struct stp16_chain *chain, struct stp16_led_spec *spec)
+{
+	struct fwnode_handle *node = spec->node;
+	struct device *dev = chain->dev;
+	const char *text;
+	int ret;
+
+	ret = stp16_read_reg(chain, node, &spec->output);
+	if (ret)
+		return ret;
+
+	ret = stp16_read_name(dev, node, "label", &text);
+	if (ret)
+		return ret;
+
+	ret = stp16_read_name(dev, node, "function", &text);
+	if (ret)
+		return ret;
+
+	ret = spec->multicolor ? stp16_read_colors(chain, spec) :
+				 stp16_read_output(chain, spec, node, STP16_FULL);
+	if (ret)
+		return ret;
+
+	ret = stp16_read_retain(chain, spec, "retain-state-suspended", chain->keep_suspend);
+	if (ret)
+		return ret;
+
+	ret = stp16_read_retain(chain, spec, "retain-state-shutdown", chain->keep_shutdown);
+	if (ret)
+		return ret;
+
+	if (stp16_panic_can_show(chain->panic))
+		spec->panic_indicator = fwnode_property_present(node, "panic-indicator");
+	else
+		stp16_warn_ignored(dev, node, "panic-indicator",
+				   "it needs plain LEDs on GPIOs that do not sleep");
+
+	return stp16_read_brightness(dev, spec);
+}
+
+static int stp16_add_child(struct stp16_chain *chain, struct fwnode_handle *node)
+{
+	struct stp16_led_spec spec = {
+		.node = node,
+		.multicolor = str_has_prefix(fwnode_get_name(node), "multi-led"),
+	};
+	int ret;
+
+	ret = stp16_read_led(chain, &spec);
+	if (ret)
+		return ret;
+
+	stp16_warn_unknown(chain->dev, node, stp16_led_properties);
+
+	return stp16_leds_add(chain, &spec);
+}
+
+static int stp16_add_all_outputs(struct stp16_chain *chain)
+{
+	struct stp16_led_spec spec = {
+		.limit = STP16_FULL,
+		.num_colors = 1,
+		.colors[0].correction = STP16_FULL,
+	};
+	int ret;
+
+	for (; spec.output < chain->outputs; spec.output++) {
+		spec.colors[0].output = spec.output;
+		__set_bit(spec.output, chain->declared);
+		ret = stp16_leds_add(chain, &spec);
+		if (ret)
+			return ret;
+	}
+
+	return 0;
+}
+
+/* Registers the chain's LEDs, and fills in the bitmaps that say which outputs they have. */
+int stp16_add_children(struct stp16_chain *chain)
+{
+	struct device *dev = chain->dev;
+	bool lines = device_property_present(dev, "gpio-controller");
+	int ret;
+
+	/* Disabling the last child must not bring every other output to life. */
+	if (!lines && !device_get_child_node_count(dev) && !of_get_child_count(dev_of_node(dev)))
+		return stp16_add_all_outputs(chain);
+
+	device_for_each_child_node_scoped(dev, node) {
+		if (lines && fwnode_property_present(node, "gpio-hog"))
+			continue;
+
+		ret = stp16_add_child(chain, node);
+		if (ret)
+			return ret;
+	}
+
+	return 0;
+}

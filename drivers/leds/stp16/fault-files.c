@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The files of fault detection. They are not in stp16_groups: unbind removes
+ * those first and waits for their writers, before the driver could end a long
+ * detection.
+ */
+
+#include <linux/array_size.h>
+#include <linux/bitmap.h>
+#include <linux/cleanup.h>
+#include <linux/device.h>
+#include <linux/slab.h>
+#include <linux/sprintf.h>
+#include <linux/string.h>
+#include <linux/sysfs.h>
+#include <linux/timekeeping.h>
+
+#include "chain.h"
+#include "fault-files.h"
+#include "faults.h"
+#include "sysfs.h"
+
+static struct stp16_faults *to_stp16_faults(struct device *dev)
+{
+	struct stp16_chain *chain = dev_get_drvdata(dev);
+
+	return chain->faults;
+}
+
+static ssize_t fault_detect_store(struct device *dev, struct device_attribute *attr,
+				  const char *buf, size_t count)
+{
+	u32 run;
+	int ret;
+
+	if (stp16_parse_u32(buf, count, 0, 1, &run))
+		return -EINVAL;
+
+	ret = run ? stp16_faults_update(to_stp16_faults(dev)) : 0;
+	if (ret)
+		return ret;
+
+	return count;
+}
+static DEVICE_ATTR_WO(fault_detect);
+
+static ssize_t fault_count_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct stp16_faults *f = to_stp16_faults(dev);
+
+	guard(mutex)(&f->lock);
+
+	if (f->status)
+		return f->status;
+
+	return sysfs_emit(buf, "%u\n", bitmap_weight(f->faulty, f->chain->outputs));
+}
+static DEVICE_ATTR_RO(fault_count);
+
+static ssize_t fault_age_ms_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct stp16_faults *f = to_stp16_faults(dev);
+
+	guard(mutex)(&f->lock);
+
+	if (f->status)
+		return f->status;
+
+	return sysfs_emit(buf, "%lld\n", ktime_ms_delta(ktime_get_boottime(), f->measured));
+}
+static DEVICE_ATTR_RO(fault_age_ms);
+
+static ssize_t fault_cause_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct stp16_faults *f = to_stp16_faults(dev);
+
+	guard(mutex)(&f->lock);
+
+	return sysfs_emit(buf, "%s\n", f->cause);
+}
+static DEVICE_ATTR_RO(fault_cause);
+
+static ssize_t fault_detect_interval_ms_show(struct device *dev, struct device_attribute *attr,
+					     char *buf)
+{
+	struct stp16_faults *f = to_stp16_faults(dev);
+
+	guard(mutex)(&f->lock);
+
+	return sysfs_emit(buf, "%u\n", f->interval_ms);
+}
+
+static ssize_t fault_detect_interval_ms_store(struct device *dev, struct device_attribute *attr,
+					      const char *buf, size_t count)
+{
+	u32 ms;
+
+	if (stp16_parse_u32(buf, count, 0, U32_MAX, &ms) || (ms && ms < STP16_MIN_INTERVAL_MS))
+		return -EINVAL;
+
+	stp16_faults_set_interval(to_stp16_faults(dev), ms);
+
+	return count;
+}
+static DEVICE_ATTR_RW(fault_detect_interval_ms);
+
+static struct attribute *stp16_fault_attrs[] = {
+	&dev_attr_fault_detect.attr,
+	&dev_attr_fault_count.attr,
+	&dev_attr_fault_age_ms.attr,
+	&dev_attr_fault_cause.attr,
+	&dev_attr_fault_detect_interval_ms.attr,
+	NULL
+};
+
+static const struct attribute_group stp16_fault_group = {
+	.attrs = stp16_fault_attrs,
+};
+
+/*
+ * A list takes several reads, if only to find its end, and sysfs keeps nothing
+ * for an open file. So the last few readers are noted here. Returns whether the
+ * list has changed since this one began.
+ */
+static bool stp16_reader_is_stale(struct stp16_faults *f, const struct file *file, loff_t off)
+{
+	struct stp16_reader *readers = f->readers;
+	unsigned int i;
+
+	lockdep_assert_held(&f->lock);
+
+	for (i = 0; i < STP16_READERS - 1 && readers[i].file != file; i++)
+		;
+	if (off)
+		return readers[i].file == file && readers[i].version != f->version;
+
+	memmove(&readers[1], &readers[0], i * sizeof(*readers));
+	readers[0] = (struct stp16_reader) { file, f->version };
+
+	return false;
+}
+
+/* A list can pass a page, which only a binary file may do. */
+static ssize_t stp16_read_list(struct stp16_faults *f, const unsigned long *outputs,
+			       const struct file *file, char *buf, loff_t off, size_t count)
+{
+	if (stp16_reader_is_stale(f, file, off))
+		return -ESTALE;
+
+	char *text __free(kfree) = kasprintf(GFP_KERNEL, "%*pbl\n", f->chain->outputs, outputs);
+	if (!text)
+		return -ENOMEM;
+
+	return memory_read_from_buffer(buf, count, &off, text, strlen(text));
+}
+
+static ssize_t faults_read(struct file *file, struct kobject *kobj,
+			   const struct bin_attribute *attr, char *buf, loff_t off, size_t count)
+{
+	struct stp16_faults *f = to_stp16_faults(kobj_to_dev(kobj));
+
+	guard(mutex)(&f->lock);
+
+	if (f->status)
+		return f->status;
+
+	return stp16_read_list(f, f->faulty, file, buf, off, count);
+}
+
+static const BIN_ATTR(faults, 0444, faults_read, NULL, 0);
+
+static ssize_t fault_ignore_read(struct file *file, struct kobject *kobj,
+				 const struct bin_attribute *attr, char *buf, loff_t off,
+				 size_t count)
+{
+	struct stp16_faults *f = to_stp16_faults(kobj_to_dev(kobj));
+
+	guard(mutex)(&f->lock);
+
+	return stp16_read_list(f, f->ignored, file, buf, off, count);
+}
+
+static ssize_t fault_ignore_write(struct file *file, struct kobject *kobj,
+				  const struct bin_attribute *attr, char *buf, loff_t off,
+				  size_t count)
+{
+	struct stp16_chain *chain = dev_get_drvdata(kobj_to_dev(kobj));
+	int ret;
+
+	/* sysfs cuts a write at a page, and would bring the rest as a list of its own. */
+	if (count >= PAGE_SIZE)
+		return -E2BIG;
+
+	unsigned long *outputs __free(bitmap) = bitmap_alloc(chain->outputs, GFP_KERNEL);
+	if (!outputs)
+		return -ENOMEM;
+
+	if (strnlen(buf, count) != count)
+		return -EINVAL;
+
+	/* The parser would stop at the end of the first line. */
+	strreplace(buf, '\n', ' ');
+	if (bitmap_parselist(buf, outputs, chain->outputs))
+		return -EINVAL;
+
+	ret = stp16_faults_ignore(chain->faults, outputs);
+	if (ret)
+		return ret;
+
+	return count;
+}
+
+static const BIN_ATTR(fault_ignore, 0644, fault_ignore_read, fault_ignore_write, 0);
+
+static void stp16_fault_files_remove(void *data)
+{
+	struct device *dev = data;
+	struct kernfs_node *count = sysfs_get_dirent(dev->kobj.sd, "fault_count");
+
+	device_remove_bin_file(dev, &bin_attr_fault_ignore);
+	device_remove_bin_file(dev, &bin_attr_faults);
+	if (!count)
+		return;
+
+	/* Removing a file wakes nobody who polls it, and one woken before would sleep again. */
+	device_remove_group(dev, &stp16_fault_group);
+	sysfs_notify_dirent(count);
+	sysfs_put(count);
+}
+
+int stp16_fault_files_add(struct device *dev)
+{
+	int ret;
+
+	ret = devm_add_action(dev, stp16_fault_files_remove, dev);
+	if (ret)
+		return ret;
+
+	ret = device_add_group(dev, &stp16_fault_group);
+	if (ret)
+		return ret;
+
+	ret = device_create_bin_file(dev, &bin_attr_faults);
+	if (ret)
+		return ret;
+
+	return device_create_bin_file(dev, &bin_attr_fault_ignore);
+}

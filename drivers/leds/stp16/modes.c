@@ -1,0 +1,273 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The sequences that take the chips into their detection mode and out again.
+ * The chips sample /OE and LE on each rising edge of CLK:
+ *
+ *	      enter      pattern  sense        fetch  result  resume
+ *	CLK   1 2 3 4 5  N        1 2  10us 3  (1)    N       1 2 3 4 5
+ *	/OE   H L H H H  H        L L   L   L   H     H       H L H H H
+ *	LE    L L L H L  L, H, L  L L   L   L   L     L       L L L L L
+ *
+ * LE is high on no other rising edge, ours or another device's, so nothing
+ * else can enter detection. Entering and resuming light whatever is latched
+ * for one clock, and leave garbage in the register and the latch.
+ */
+
+#include <linux/array_size.h>
+#include <linux/bits.h>
+#include <linux/delay.h>
+#include <linux/err.h>
+#include <linux/irqflags.h>
+#include <linux/string.h>
+
+#include "modes.h"
+#include "pin.h"
+#include "wire.h"
+
+/* The datasheets ask for 1 us, but ST's own capture of a detection takes 11. */
+#define STP16_SENSE_NS		10000
+
+/* The pins at one clock, and whether the sensing time comes before it */
+#define STP16_LIT		BIT(0)
+#define STP16_LE		BIT(1)
+#define STP16_WAIT		BIT(2)
+
+static const u8 stp16_enter[] = { 0, STP16_LIT, 0, STP16_LE, 0 };
+static const u8 stp16_resume[] = { 0, STP16_LIT, 0, 0, 0 };
+
+/* The last clock is the one that fetches the result. A result may not wait long for it. */
+static const u8 stp16_sense[] = { STP16_LIT, STP16_LIT, STP16_LIT | STP16_WAIT, 0 };
+
+static int stp16_give_clock(struct stp16_wire *wire, struct gpio_desc *clk, u8 pins)
+{
+	bool lights = (pins & STP16_LIT) && !wire->oe.lit;
+	int ret, lowered;
+
+	ret = stp16_oe_light(&wire->oe, pins & STP16_LIT);
+	if (ret)
+		return ret;
+
+	if (lights)
+		ndelay(STP16_MIN_PULSE_NS - 2 * STP16_EDGE_NS);
+	if (pins & STP16_WAIT)
+		ndelay(STP16_SENSE_NS);
+	if (!(pins & STP16_LE))
+		return stp16_pin_strobe(clk);
+
+	ret = stp16_pin_set(wire->le, 1);
+	if (!ret)
+		ret = stp16_pin_strobe(clk);
+	lowered = stp16_pin_set(wire->le, 0);
+
+	return ret ?: lowered;
+}
+
+/* It ends dark, even if it fails. */
+static int stp16_give_clocks(struct stp16_wire *wire, struct gpio_desc *clk, const u8 *sequence,
+			     size_t count)
+{
+	int ret = 0, blanked;
+	size_t i;
+
+	for (i = 0; i < count && !ret; i++)
+		ret = stp16_give_clock(wire, clk, sequence[i]);
+	if (ret)
+		ndelay(STP16_MIN_PULSE_NS);
+	blanked = stp16_oe_light(&wire->oe, false);
+
+	return ret ?: blanked;
+}
+
+/* Borrows CLK for a sequence, which nothing interrupts unless a pin sleeps. */
+static int stp16_run_sequence(struct stp16_wire *wire, const u8 *sequence, size_t count)
+{
+	const struct stp16_bus_ops *ops = wire->bus->ops;
+	struct gpio_desc *clk;
+	unsigned long flags;
+	int ret, returned;
+
+	clk = ops->get_clock(wire->bus);
+	if (IS_ERR(clk))
+		return PTR_ERR(clk);
+
+	stp16_oe_flush(&wire->oe);
+	if (gpiod_cansleep(clk) || !wire->wiring.early_shift) {
+		ret = stp16_give_clocks(wire, clk, sequence, count);
+	} else {
+		local_irq_save(flags);
+		ret = stp16_give_clocks(wire, clk, sequence, count);
+		local_irq_restore(flags);
+	}
+
+	returned = ops->put_clock ? ops->put_clock(wire->bus, clk) : 0;
+
+	return ret ?: returned;
+}
+
+/* Blanks the chain, and holds the bus for sequences that leave the latch unknown. */
+static int stp16_take_over(struct stp16_wire *wire)
+{
+	int ret;
+
+	ret = stp16_oe_use_gpio(&wire->oe);
+	if (ret)
+		return ret;
+
+	ret = stp16_oe_light(&wire->oe, false);
+	if (ret)
+		return ret;
+
+	ret = stp16_wire_hold(wire);
+	if (ret)
+		return ret;
+
+	memset(wire->latched, 0, wire->len);
+
+	return 0;
+}
+
+static int stp16_resume_and_clear(struct stp16_wire *wire)
+{
+	int ret;
+
+	ret = stp16_run_sequence(wire, stp16_resume, ARRAY_SIZE(stp16_resume));
+	if (ret)
+		return ret;
+
+	return stp16_wire_load(wire, NULL);
+}
+
+static int stp16_clear(struct stp16_wire *wire)
+{
+	int ret;
+
+	ret = wire->le ? stp16_pin_set(wire->le, 0) : 0;
+	if (ret)
+		return ret;
+
+	/* Twice, as the first clocks may finish a mode switch or fetch a waiting result. */
+	ret = stp16_wire_shift(wire, NULL);
+	if (ret)
+		return ret;
+
+	ret = stp16_wire_load(wire, NULL);
+	if (ret)
+		return ret;
+
+	return wire->has_modes ? stp16_resume_and_clear(wire) : 0;
+}
+
+/**
+ * stp16_modes_reset() - bring the chips from any state to normal mode, with all LEDs off
+ * @wire: the wire
+ *
+ * Return: 0, or the error of the bus or a pin.
+ */
+int stp16_modes_reset(struct stp16_wire *wire)
+{
+	int ret;
+
+	ret = stp16_take_over(wire);
+	if (ret)
+		return ret;
+
+	stp16_rows_deselect(&wire->rows);
+	ret = stp16_clear(wire);
+	stp16_wire_release(wire);
+
+	return ret;
+}
+
+static int stp16_enter_and_sense(struct stp16_wire *wire, const struct stp16_pass *pass,
+				 bool counts)
+{
+	int ret;
+
+	/* This lights the latch, so it comes before the change of row. */
+	ret = stp16_run_sequence(wire, stp16_enter, ARRAY_SIZE(stp16_enter));
+	if (ret)
+		return ret;
+
+	ret = stp16_rows_select(&wire->rows, pass->row);
+	if (ret)
+		return ret;
+
+	ret = stp16_wire_load(wire, pass->pattern);
+	if (ret)
+		return ret;
+
+	/*
+	 * Zeros follow the pattern into the register. Otherwise a chip that
+	 * missed the entry would hand the pattern back, which reads as healthy.
+	 */
+	ret = counts ? stp16_wire_shift(wire, NULL) : 0;
+	if (ret)
+		return ret;
+
+	ndelay(STP16_WAKE_NS + wire->rows.blank_ns);
+
+	return stp16_run_sequence(wire, stp16_sense, ARRAY_SIZE(stp16_sense) - !pass->fetch);
+}
+
+static int stp16_run_pass(struct stp16_wire *wire, const struct stp16_pass *pass)
+{
+	int ret;
+
+	if (pass->twice) {
+		ret = stp16_enter_and_sense(wire, pass, false);
+		if (ret)
+			return ret;
+
+		ret = stp16_resume_and_clear(wire);
+		if (ret)
+			return ret;
+	}
+
+	ret = stp16_enter_and_sense(wire, pass, true);
+	if (ret)
+		return ret;
+
+	ret = wire->bus->ops->shift(wire->bus, pass->tx, pass->rx, pass->len);
+	if (ret)
+		return ret;
+
+	return stp16_run_sequence(wire, stp16_resume, ARRAY_SIZE(stp16_resume));
+}
+
+/**
+ * stp16_modes_test() - have the chips test some outputs
+ * @wire: a wire that has modes, with a pattern latched that may be seen
+ * @pass: what to test
+ *
+ * It ends with the light off and garbage in the latch.
+ *
+ * Return: 0, or the error of the bus or a pin; the wire then needs a reset.
+ */
+int stp16_modes_test(struct stp16_wire *wire, const struct stp16_pass *pass)
+{
+	int ret;
+
+	ret = stp16_take_over(wire);
+	if (ret)
+		return ret;
+
+	ret = stp16_run_pass(wire, pass);
+	stp16_wire_release(wire);
+
+	return ret;
+}
+
+/* Shifts bytes through the chain and back in the dark, without latching them. */
+int stp16_modes_echo(struct stp16_wire *wire, const u8 *tx, u8 *rx, size_t len)
+{
+	int ret;
+
+	ret = stp16_take_over(wire);
+	if (ret)
+		return ret;
+
+	ret = wire->bus->ops->shift(wire->bus, tx, rx, len);
+	stp16_wire_release(wire);
+
+	return ret;
+}

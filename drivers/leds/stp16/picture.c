@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The plans of all rows, and the change from one picture to the next. Pure,
+ * but for allocating its memory.
+ *
+ * A plane that comes early in its slot gives its light ahead of time. If a new
+ * plan moved a steady LED's light by half a period, that would look like a
+ * half period of darkness. So what each plane is ahead counts as owed when the
+ * plan changes.
+ */
+
+#include <kunit/visibility.h>
+#include <linux/device.h>
+#include <linux/export.h>
+#include <linux/limits.h>
+#include <linux/math64.h>
+#include <linux/minmax.h>
+#include <linux/string.h>
+
+#include "picture.h"
+
+int stp16_picture_init(struct stp16_picture *picture, struct device *dev, unsigned int rows,
+		       unsigned int columns)
+{
+	size_t len = columns / 8;
+	unsigned int i;
+	u8 *patterns;
+
+	picture->num_rows = rows;
+	picture->columns = columns;
+	picture->rows = devm_kcalloc(dev, rows + 1, sizeof(*picture->rows), GFP_KERNEL);
+	picture->duties = devm_kcalloc(dev, rows * columns, sizeof(*picture->duties), GFP_KERNEL);
+	patterns = devm_kcalloc(dev, rows + 1, STP16_MAX_PLANES * len, GFP_KERNEL);
+	if (!picture->rows || !picture->duties || !patterns)
+		return -ENOMEM;
+
+	for (i = 0; i <= rows; i++) {
+		picture->rows[i].plan.len = len;
+		picture->rows[i].plan.patterns = &patterns[i * STP16_MAX_PLANES * len];
+	}
+
+	return 0;
+}
+EXPORT_SYMBOL_IF_KUNIT(stp16_picture_init);
+
+/* The time in a slot that belongs to a weight or a duty */
+s64 stp16_picture_time(const struct stp16_picture *picture, const struct stp16_budget *budget,
+		       u32 weight)
+{
+	return DIV_ROUND_CLOSEST_ULL(budget->lit * weight, stp16_picture_full(picture));
+}
+
+/* Takes over what the budget needs to know of a new picture. */
+void stp16_picture_survey(struct stp16_picture *picture, const u16 *duties,
+			  const struct stp16_demand *demand)
+{
+	unsigned int i, pixels = picture->num_rows * picture->columns;
+	u16 dimmest = U16_MAX, brightest = 0;
+
+	for (i = 0; i < pixels && demand->global; i++) {
+		brightest = max(brightest, duties[i]);
+		if (duties[i])
+			dimmest = min(dimmest, duties[i]);
+	}
+
+	/* Duties of another size cannot be compared with the old ones. */
+	if (demand->bits != picture->demand.bits) {
+		memset(picture->duties, 0, pixels * sizeof(*duties));
+		for (i = 0; i < picture->num_rows; i++)
+			picture->rows[i].plan.count = 0;
+	}
+
+	picture->demand = *demand;
+	picture->demand.mixed = dimmest < brightest;
+	picture->brightest = brightest;
+}
+
+/* Adds to each account, @sign times, what its plane is ahead of steady light on average. */
+static void stp16_add_leads(const struct stp16_picture *picture, const struct stp16_budget *budget,
+			    struct stp16_row *row, int sign)
+{
+	s64 start = 0, share;
+	unsigned int p;
+
+	for (p = 0; p < row->plan.count; p++, start += share) {
+		share = stp16_picture_time(picture, budget, row->plan.planes[p].weight);
+		if (!p && row->plan.split)
+			share >>= 1;
+		else
+			row->owed[p] += sign * mul_u64_u64_div_u64(share, budget->slot - start -
+								   share / 2, budget->slot) -
+					sign * share / 2;
+	}
+}
+
+/**
+ * stp16_picture_plan() - plan the rows that have changed
+ * @picture: the picture, after stp16_picture_survey()
+ * @duties: the new duty of each pixel
+ * @budget: the budget for the new picture
+ * @timed_oe: /OE can time a plane that is shorter than a load
+ * @running: the old plans were being shown; otherwise the light was steady
+ */
+void stp16_picture_plan(struct stp16_picture *picture, const u16 *duties,
+			const struct stp16_budget *budget, bool timed_oe, bool running)
+{
+	struct stp16_row *row, *spare = &picture->rows[picture->num_rows];
+	struct stp16_grain grain = { .bits = picture->demand.bits };
+	size_t size = picture->columns * sizeof(*duties);
+	u16 *before = picture->duties;
+
+	if (timed_oe && budget->lit)
+		grain.load = min_t(u64, U16_MAX,
+				   DIV64_U64_ROUND_UP(budget->load << grain.bits, budget->lit));
+
+	picture->planes = 0;
+	for (row = picture->rows; row < spare; row++) {
+		if (!running || memcmp(before, duties, size)) {
+			if (!running)
+				row->plan.count = 0;
+
+			stp16_plan(&spare->plan, duties, before, &grain);
+			spare->plan.split &= picture->num_rows == 1;
+			stp16_add_leads(picture, budget, row, 1);
+			stp16_plan_inherit(&spare->plan, spare->owed, &row->plan, row->owed);
+			stp16_add_leads(picture, budget, spare, -1);
+			swap(*row, *spare);
+			memcpy(before, duties, size);
+		}
+
+		picture->planes += row->plan.count;
+		before += picture->columns;
+		duties += picture->columns;
+	}
+}
