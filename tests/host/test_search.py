@@ -43,7 +43,7 @@ def test_a_clean_curve_takes_about_a_dozen_and_is_exact(shape):
 def test_with_2_percent_noise_it_is_within_one_code(shape):
     for seed in range(20):
         rng = random.Random(seed)
-        best = rng.randint(8, 119)
+        best = (1, 2, 125, 126)[seed] if seed < 4 and shape == "V" else rng.randint(8, 119)
         assert abs(search(lambda code: SHAPES[shape](code - best) * rng.gauss(1, 0.02))[0]
                    - best) <= 1
 

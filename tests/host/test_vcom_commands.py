@@ -4,8 +4,10 @@
 import csv
 import io
 import json
+import math
 import os
 import sys
+import time
 
 import pytest
 
@@ -98,6 +100,18 @@ def test_a_loop_asks_again_after_a_double_or_a_bad_scan(vcom, monkeypatch):
     assert "A was stored before, on line 2" in said
 
 
+def test_a_meter_that_lags_gets_a_longer_wait(vcom, monkeypatch):
+    shown = [0]
+
+    def wait(seconds):
+        shown[0] += (abs(vcom.code - 83) - shown[0]) * (1 - math.exp(-seconds / 0.2))
+
+    monkeypatch.setattr(time, "sleep", wait)
+    monkeypatch.setattr(auto, "read_sensor", lambda path, timeout: f"{shown[0]:.2f}%")
+    assert "the wait is now 0.8 s" in vcom("auto", "--sensor", "meter", "--store")
+    assert vcom.stores == [83]
+
+
 def test_a_silent_fifo(vcom):
     os.mkfifo("fifo")
     assert "fifo gave no reading within 0.05 s" in \
@@ -121,7 +135,8 @@ def test_the_circuit_and_the_limits_from_a_file(vcom, tmp_path, text):
     ("avdd=10", "line 1: '10' needs the unit"), ("\nmaximum=3", "line 2: 'maximum' is none of"),
     ("avdd=10V\nr1=1k", "lacks rset and r2"), ("r1=1k\nvcom0=1V", "not both"),
     ("max=128", "not a code"), ("max", "not a code"), ("min=9\nmax=8", "leave no range"),
-    ("min=1\nmin=2", "given twice"), ("vcom0=1V\nvcom127=1V", "no usable range")])
+    ("min=1\nmin=2", "given twice"), ("vcom0=1V\nvcom127=1V", "no usable range"),
+    ("# nothing\n", "holds no settings")])
 def test_settings_that_are_refused(vcom, tmp_path, text, message):
     (tmp_path / "panel.conf").write_text(text)
     assert message in vcom("set", "70", "--config", "panel.conf", status=1) and vcom.code == 64

@@ -238,10 +238,9 @@ def estimate(tame: list[Reading], guess: Fold, habits: Habits, inner: float, out
                     folding.span * math.hypot(habits.noise(inner), math.sqrt(folding.rounding)))
 
 
-def rise(readings: list[Reading], fold: Fold, side: int, noise: float) -> float:
+def rise(points: list[tuple[int, float]], fold: Fold, side: int, noise: float) -> float:
     """How clearly one flank rises: the most that its outer part exceeds the rest, in sigmas."""
-    values = [flicker for code, flicker in levels(readings)[::side]
-              if side * (code - fold.centre) > -1]
+    values = [flicker for code, flicker in points[::side] if side * (code - fold.centre) > -1]
     return max(((fmean(values[cut:]) - fmean(values[:cut]))
                 / (noise * math.sqrt(1 / cut + 1 / (len(values) - cut)))
                 for cut in range(1, len(values) - 1)), default=0.0)

@@ -36,12 +36,13 @@ class Record:
 
 
 def sync_folder(path: Path) -> None:
-    """A new file's name is not on the disk until its folder is."""
-    fd = os.open(path.resolve().parent, os.O_RDONLY)
-    try:
-        os.fsync(fd)
-    finally:
-        os.close(fd)
+    """A new file's name is not on the disk until its folder is. Some shares cannot do this."""
+    with contextlib.suppress(OSError):
+        fd = os.open(path.resolve().parent, os.O_RDONLY)
+        try:
+            os.fsync(fd)
+        finally:
+            os.close(fd)
 
 
 def check_serial(text: str) -> str:

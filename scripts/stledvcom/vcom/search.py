@@ -242,13 +242,15 @@ class Search:
 
     def check_shape(self, tame: list[Reading], fold: Fold, noise: float) -> Optional[Failure]:
         """What is wrong, unless the readings rise clearly on both sides of the fold."""
-        noise = max(noise, curve.scatter(tame))
-        # One low code makes no curve.
+        # One low code makes no curve, however often it was read.
         pinhole = min(tame, key=lambda reading: reading.flicker).code
-        others = [reading for reading in tame if reading.code != pinhole]
-        if max(curve.rise(others, fold, side, noise) for side in SIDES) < CLEAR_RISE:
+        others = [level for level in curve.levels(tame) if level[0] != pinhole]
+        rough = max(noise, curve.scatter(tame))
+        if max(curve.rise(others, fold, side, rough) for side in SIDES) < CLEAR_RISE:
             return flat()
-        left, right = (curve.rise(tame, fold, side, noise) for side in SIDES)
+        # Near an end of the range, the other flank has few codes, and repeats must show it.
+        points = [(code, flicker) for _, code, flicker in tame]
+        left, right = (curve.rise(points, fold, side, noise) for side in SIDES)
         if min(left, right) < CLEAR_RISE or not self.least + 1 <= fold.centre <= self.greatest - 1:
             return at_end(self.least if left < right else self.greatest)
         return None

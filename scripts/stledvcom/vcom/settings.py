@@ -86,6 +86,8 @@ def from_options(args: argparse.Namespace) -> Setup:
         if name in given:
             raise Failure(f"{where}: {name} is given twice")
         given[name] = where, text
+    if args.config and not given:
+        raise Failure(f"{args.config} holds no settings")
     for name, (option, _, _) in SETTINGS.items():
         if (text := getattr(args, f"setup_{name}")) is not None:
             given[name] = option, text
