@@ -12,6 +12,7 @@ from rig.overlay import Overlay
 from support import PWM_BUS, expect_breach, fails
 
 PWM_CHIP = Path("/sys/class/pwm/pwmchip0")
+PAD_OUTPUT, PAD_PWM = 1, 3
 
 
 def dim(level):
@@ -169,3 +170,12 @@ def test_the_pad_is_the_pwms_until_its_state_is_left(board, pins, chips):
     assert chain.measure(0.01).all("light_ns")[9] == 0
     board.part.set(pull_up="")
     assert chain.read().all("lit") == [0, 9]
+
+
+@pytest.mark.parametrize("pi", [4, 5])
+def test_pin_states_on_the_chains_node_hand_the_pad_over(board, pi):
+    board.pwm.set(pi=pi)
+    chain = board.chain(pwm=True)
+    for levels, function in (([128, 128], PAD_PWM), ([128, 30], PAD_OUTPUT), ([9], PAD_PWM)):
+        chain.show(levels, 1.5)
+        assert board.part.read().all("functions")[PWM_PIN] == function

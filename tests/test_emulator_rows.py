@@ -102,3 +102,11 @@ def test_the_suspend_report_names_pixels_and_rows(board, matrix, pins, log):
 def test_rows_that_cannot_be_wired_are_refused(board, knobs):
     with fails(22):
         board.chains[0].set("power", **knobs)
+
+
+@pytest.mark.parametrize("decoder", [False, True])
+def test_a_matrix_is_wired_as_its_overlay_says(board, decoder):
+    chain = board.matrix("spi", 2, 6, decoder)
+    assert (chain.rows, chain.columns) == (6, 32)
+    chain.show([0] * (5 * 32 + 7) + [255])
+    assert ever_lit(chain.pins.measure(0.05)) == [5 * 32 + 7]

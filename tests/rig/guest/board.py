@@ -167,7 +167,7 @@ class Chain(Device):
         self.pins = pins
         self.label = self["label"]
         self.outputs = (self.path / "frame").stat().st_size
-        self.rows = int(self["rows"]) if "rows" in self else 1
+        self.rows = int(self["rows"])
         self.columns = self.outputs // self.rows
 
     def led(self, which: Union[int, str]) -> Files:
