@@ -17,7 +17,12 @@ description: |
   MISO. A node without has those pins on GPIOs.
 
   Without child nodes, every output has an LED. With them, the other outputs
-  are not connected.
+  are not connected. With gpio-controller, all outputs that have no child node
+  are GPIO lines instead.
+
+  With row-gpios or row-address-gpios, the outputs are the columns of a matrix.
+  Wherever an output is named, that then means a pixel, whose number is
+  row * columns + column.
 
   The GPIOs must be push-pull. On SPI, LE cannot be on a GPIO expander on the
   same bus, and for error detection neither can /OE.
@@ -67,7 +72,45 @@ properties:
 
   oe-gpios:
     maxItems: 1
-    description: /OE, flagged GPIO_ACTIVE_LOW. Without it, /OE is tied low.
+    description:
+      /OE, flagged GPIO_ACTIVE_LOW. Without it and without pwms, /OE is tied low.
+
+  pwms:
+    maxItems: 1
+    description:
+      A PWM on /OE, flagged PWM_POLARITY_INVERTED so that its duty is the time
+      for which the outputs are on. Its period is at most 20 ms. If there is
+      oe-gpios too, both name the same pad, which needs a pull-up resistor.
+
+  pinctrl-names:
+    description:
+      The state "pwm" gives the pad of /OE to the PWM, and "gpio" takes it away.
+      No "default" state may give it to the PWM, since that would light what the
+      chips hold at power-up.
+
+  row-gpios:
+    minItems: 2
+    maxItems: 32
+    description: One line for each row of a matrix, asserted to select it.
+
+  row-address-gpios:
+    minItems: 1
+    maxItems: 5
+    description: The inputs of a decoder that selects a row, lowest bit first.
+
+  gpio-controller:
+    description:
+      The outputs that have no LED are GPIO lines, with the same numbers. An
+      output sinks current while its line is 1.
+
+  '#gpio-cells':
+    const: 2
+
+  gpio-line-names:
+    minItems: 1
+    maxItems: 4096
+
+  gpio-reserved-ranges: true
 
   vdd-supply:
     description: The chips' logic supply.
@@ -97,6 +140,23 @@ properties:
     minimum: 50
     maximum: 5000
     default: 250
+
+  st,max-cpu-percent:
+    description: The most of one CPU that dimming and error detection may take.
+    minimum: 5
+    maximum: 90
+    default: 25
+
+  st,rows:
+    $ref: /schemas/types.yaml#/definitions/uint32
+    description: The number of the decoder's rows that are used. The default is all.
+    minimum: 2
+    maximum: 32
+
+  st,row-blank-ns:
+    description: The time that a row's switch takes to turn off.
+    maximum: 100000
+    default: 2000
 
   st,cie1931:
     type: boolean
@@ -131,6 +191,11 @@ properties:
       maximum: 4095
 
 patternProperties:
+  '-hog(-[0-9]+)?$':
+    type: object
+    required:
+      - gpio-hog
+
   '^led@[0-9a-f]+$':
     type: object
     $ref: common.yaml#
@@ -141,11 +206,19 @@ patternProperties:
         description: The output.
         maximum: 4095
 
-      max-brightness: false
+      max-brightness:
+        minimum: 1
+        maximum: 255
+
+      default-brightness:
+        maximum: 255
 
       retain-state-suspended:
         type: boolean
         description: The LED stays lit while the system is suspended.
+
+      st,dot-correction:
+        $ref: '#/$defs/dot-correction'
 
     required:
       - reg
@@ -166,11 +239,19 @@ patternProperties:
       '#size-cells':
         const: 0
 
-      max-brightness: false
+      max-brightness:
+        minimum: 1
+        maximum: 255
+
+      default-brightness:
+        maximum: 255
 
       retain-state-suspended:
         type: boolean
         description: The LED stays lit while the system is suspended.
+
+      st,dot-correction:
+        $ref: '#/$defs/dot-correction'
 
     patternProperties:
       '^led@[0-9a-f]+$':
@@ -186,6 +267,13 @@ patternProperties:
           color: true
           led-max-microamp: true
 
+          default-intensity:
+            maximum: 255
+            default: 255
+
+          st,dot-correction:
+            $ref: '#/$defs/dot-correction'
+
         required:
           - reg
           - color
@@ -193,10 +281,56 @@ patternProperties:
     required:
       - reg
 
+$defs:
+  dot-correction:
+    $ref: /schemas/types.yaml#/definitions/uint32
+    description:
+      Scales the light, out of 255, to balance colors or to even out LEDs. On a
+      multicolor LED, it is the default for each of its colors.
+    maximum: 255
+    default: 255
+
 required:
   - compatible
 
+dependencies:
+  gpio-controller: ['#gpio-cells']
+  gpio-line-names: [gpio-controller]
+  row-address-gpios: [oe-gpios]
+  row-gpios: [oe-gpios]
+  st,rows: [row-address-gpios]
+
 allOf:
+  - if:
+      required:
+        - pwms
+        - oe-gpios
+    then:
+      properties:
+        pinctrl-names:
+          allOf:
+            - contains:
+                const: pwm
+            - contains:
+                const: gpio
+      required:
+        - pinctrl-names
+
+  - if:
+      required:
+        - row-gpios
+    then:
+      properties:
+        gpio-controller: false
+        row-address-gpios: false
+
+  - if:
+      required:
+        - row-address-gpios
+    then:
+      properties:
+        gpio-controller: false
+
   - if:
       required:
         - reg
@@ -264,6 +398,7 @@ examples:
                 color = <LED_COLOR_ID_GREEN>;
                 function = LED_FUNCTION_POWER;
                 default-state = "on";
+                default-brightness = <127>;
             };
 
             multi-led@4 {
@@ -281,7 +416,74 @@ examples:
                 led@9 {
                     reg = <9>;
                     color = <LED_COLOR_ID_GREEN>;
+                    st,dot-correction = <180>;
                 };
             };
+        };
+    };
+
+  - |
+    /* Dimmed by a PWM while all lit LEDs are equally bright */
+    #include <dt-bindings/gpio/gpio.h>
+    #include <dt-bindings/pwm/pwm.h>
+
+    led-controller {
+        compatible = "st,stp16dpp05";
+        clk-gpios = <&gpio 17 GPIO_ACTIVE_HIGH>;
+        sdi-gpios = <&gpio 27 GPIO_ACTIVE_HIGH>;
+        le-gpios = <&gpio 22 GPIO_ACTIVE_HIGH>;
+        oe-gpios = <&gpio 12 GPIO_ACTIVE_LOW>;
+        pwms = <&pwm 0 50000 PWM_POLARITY_INVERTED>;
+        pinctrl-names = "pwm", "gpio";
+        pinctrl-0 = <&oe_pwm_pin>;
+        pinctrl-1 = <&oe_gpio_pin>;
+    };
+
+  - |
+    /* A matrix of 6 rows and 32 columns */
+    #include <dt-bindings/gpio/gpio.h>
+
+    led-controller {
+        compatible = "st,stp16dpp05";
+        clk-gpios = <&gpio 17 GPIO_ACTIVE_HIGH>;
+        sdi-gpios = <&gpio 27 GPIO_ACTIVE_HIGH>;
+        le-gpios = <&gpio 22 GPIO_ACTIVE_HIGH>;
+        oe-gpios = <&gpio 5 GPIO_ACTIVE_LOW>;
+        row-address-gpios = <&gpio 4 GPIO_ACTIVE_HIGH>,
+                            <&gpio 13 GPIO_ACTIVE_HIGH>,
+                            <&gpio 16 GPIO_ACTIVE_HIGH>;
+        st,chain-length = <2>;
+        st,rows = <6>;
+        st,row-blank-ns = <5000>;
+        st,max-cpu-percent = <40>;
+    };
+
+  - |
+    /* One LED, and seven GPIO lines */
+    #include <dt-bindings/gpio/gpio.h>
+    #include <dt-bindings/leds/common.h>
+
+    led-controller {
+        compatible = "st,stp08dp05";
+        #address-cells = <1>;
+        #size-cells = <0>;
+        clk-gpios = <&gpio 17 GPIO_ACTIVE_HIGH>;
+        sdi-gpios = <&gpio 27 GPIO_ACTIVE_HIGH>;
+        le-gpios = <&gpio 22 GPIO_ACTIVE_HIGH>;
+        gpio-controller;
+        #gpio-cells = <2>;
+        gpio-line-names = "", "fan-relay", "usb-power";
+
+        led@0 {
+            reg = <0>;
+            color = <LED_COLOR_ID_AMBER>;
+            function = LED_FUNCTION_STATUS;
+            max-brightness = <200>;
+        };
+
+        usb-power-hog {
+            gpio-hog;
+            gpios = <2 GPIO_ACTIVE_HIGH>;
+            output-high;
         };
     };
