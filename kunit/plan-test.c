@@ -99,7 +99,6 @@ static void check_planes(struct kunit *test, const struct fixture *f)
 			if (is_lit(plan, p, i) && f->duties[i] < dimmest)
 				dimmest = f->duties[i];
 		KUNIT_ASSERT_EQ(test, plan->planes[p].dimmest, dimmest);
-		KUNIT_ASSERT_EQ(test, f->duties[plan->planes[p].witness], dimmest);
 		KUNIT_ASSERT_TRUE(test, is_lit(plan, p, plan->planes[p].witness));
 	}
 }

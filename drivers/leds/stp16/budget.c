@@ -27,7 +27,7 @@
 #define STP16_ROWS_RESERVE	(STP16_WHOLE * 11 / 100)
 
 /* No tenth of a second holds more than two of these steps, which is less than 2 %. */
-#define STP16_RESERVE_STEP	(STP16_WHOLE * 7 / 1000)
+#define STP16_RESERVE_STEP	(STP16_WHOLE * 65 / 10000)
 #define STP16_RESERVE_STEP_NS	(60 * NSEC_PER_MSEC)
 
 /* A longer period flickers, so it is taken only for a picture that needs it. */

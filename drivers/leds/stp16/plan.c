@@ -22,7 +22,9 @@
 #include <linux/bitops.h>
 #include <linux/export.h>
 #include <linux/limits.h>
+#include <linux/math.h>
 #include <linux/math64.h>
+#include <linux/minmax.h>
 #include <linux/string.h>
 
 #include "pattern.h"
@@ -129,23 +131,39 @@ static void stp16_cut_binary(struct stp16_plan *plan, const u16 *duties, unsigne
 		stp16_add_plane(plan, i, BIT(i - 1));
 }
 
+/*
+ * A dim LED shows a loss more than a bright one, and a steady one more than one
+ * that changes. Steps can keep every duty's account, but binary planes cannot,
+ * so there an LED that jumps comes after all others.
+ */
+static u16 stp16_rank(const struct stp16_plan *plan, u16 duty, u16 before)
+{
+	bool jumps = plan->binary && (!before || abs(duty - before) > 2 + before / 4);
+
+	return jumps << (STP16_MAX_BITS + 1) | duty << 1 | (duty != before);
+}
+
 static void stp16_find_witness(struct stp16_plan *plan, unsigned int p, const u16 *duties,
 			       const u16 *before)
 {
 	const u8 *pattern = stp16_plan_pattern(plan, p);
-	unsigned int byte, left, i, rank, best = UINT_MAX;
+	struct stp16_plane *plane = &plan->planes[p];
+	unsigned int byte, left, i;
+	u16 rank;
 
+	plane->dimmest = U16_MAX;
+	plane->rank = U16_MAX;
 	for (byte = 0; byte < plan->len; byte++) {
 		for (left = pattern[plan->len - 1 - byte]; left; left &= left - 1) {
 			i = byte * 8 + __ffs(left);
-			rank = 2 * duties[i] + (duties[i] != before[i]);
-			if (rank < best) {
-				best = rank;
-				plan->planes[p].witness = i;
+			plane->dimmest = min(plane->dimmest, duties[i]);
+			rank = stp16_rank(plan, duties[i], before[i]);
+			if (rank <= plane->rank) {
+				plane->rank = rank;
+				plane->witness = i;
 			}
 		}
 	}
-	plan->planes[p].dimmest = best / 2;
 }
 
 /**
@@ -213,8 +231,7 @@ static s64 stp16_sum_accounts(const s64 *accounts, unsigned long planes)
  * @old_accounts: the time that each of its planes was owed
  *
  * An output is owed the sum over the planes in which it is lit. No set of new
- * accounts keeps all those sums, so this keeps the witnesses', the dimmest
- * first: they would show a loss most.
+ * accounts keeps all those sums, so this keeps the witnesses', by their rank.
  */
 void stp16_plan_inherit(const struct stp16_plan *plan, s64 *accounts,
 			const struct stp16_plan *old, const s64 *old_accounts)
@@ -236,7 +253,7 @@ void stp16_plan_inherit(const struct stp16_plan *plan, s64 *accounts,
 	for (; open; open &= ~heirs) {
 		first = &planes[__ffs(open)];
 		for_each_set_bit(p, &open, STP16_MAX_PLANES)
-			if (planes[p].dimmest < first->dimmest)
+			if (planes[p].rank < first->rank)
 				first = &planes[p];
 
 		lit = stp16_lit_in(plan, first->witness);

@@ -15,12 +15,14 @@
  * struct stp16_plane - an on/off pattern, shown for a part of each period
  * @weight: that part, in the unit of the duties
  * @dimmest: the least duty among the outputs that are lit here
- * @witness: an output with that duty; if there is one, an output that had it before
+ * @witness: the output that would best show if the plane lost time in this change of plan
+ * @rank: the lower, the better it would
  */
 struct stp16_plane {
 	u16 weight;
 	u16 dimmest;
 	u16 witness;
+	u16 rank;
 };
 
 /**

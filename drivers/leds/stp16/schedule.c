@@ -27,7 +27,7 @@
 #include "schedule.h"
 
 /* Wake-ups differ by this much on a quiet system, so no plane is ended for less. */
-#define STP16_MIN_SLACK_NS	(10 * NSEC_PER_USEC)
+#define STP16_JITTER_NS		(10 * NSEC_PER_USEC)
 
 /* Less darkness than this is saved up, as it is not worth a timer's interrupt. */
 #define STP16_MIN_GAP_NS	(8 * NSEC_PER_USEC)
@@ -145,7 +145,7 @@ static void stp16_forgive_darkness(struct stp16_schedule *s)
 	} else {
 		spare -= s->wiring.rows > 1 ? s->dark_used :
 			 budget->period * budget->reserve >> STP16_WHOLE_SHIFT;
-		debt = 2 * budget->load + STP16_MIN_SLACK_NS +
+		debt = 2 * budget->load + STP16_JITTER_NS +
 		       clamp(4 * spare, 0LL, budget->period);
 	}
 
@@ -231,6 +231,20 @@ static void stp16_fill_load(const struct stp16_schedule *s, struct stp16_step *s
 		step->at = max(step->at, s->ends);
 }
 
+/* For how long a plane may overstay */
+static s64 stp16_slack(const struct stp16_schedule *s, s64 width, s64 dimmest)
+{
+	/* A row's LEDs may be overdriven, so there the limit is the plane's own length. */
+	s64 slack = (s->wiring.rows > 1 ? min(width, dimmest) : dimmest) / 4;
+	s64 usual = s->budget.load / 8;
+
+	/* The thread sleeps through a longer plane. */
+	if (width > s->budget.load + STP16_MAX_PULSE_NS)
+		usual += STP16_JITTER_NS;
+
+	return max(slack, usual);
+}
+
 /* Fills in a load that shows plane @p for @owed. Returns false if it has to save up instead. */
 static bool stp16_show_plane(struct stp16_schedule *s, unsigned int p, s64 owed,
 			     struct stp16_step *step)
@@ -259,10 +273,8 @@ static bool stp16_show_plane(struct stp16_schedule *s, unsigned int p, s64 owed,
 		if (2 * owed < budget->load || owed < STP16_MIN_PULSE_NS)
 			return false;
 
-		/* A row's LEDs may be overdriven, so there no plane overstays by much. */
 		step->width = max(owed, budget->load);
-		load->limit = step->width + max_t(s64, (s->wiring.rows > 1 ? share : dimmest) / 4,
-						  STP16_MIN_SLACK_NS + budget->load / 8);
+		load->limit = step->width + stp16_slack(s, step->width, dimmest);
 
 		/* An LED that is all but always lit cannot flash. */
 		load->ending = timed && (s->wiring.rows > 1 || dimmest < budget->slot * 3 / 4) ?
