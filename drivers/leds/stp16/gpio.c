@@ -4,6 +4,7 @@
 #include <linux/bits.h>
 #include <linux/err.h>
 #include <linux/gpio/consumer.h>
+#include <linux/mod_devicetable.h>
 #include <linux/module.h>
 #include <linux/platform_device.h>
 #include <linux/property.h>
@@ -92,11 +93,12 @@ static const struct stp16_bus_ops stp16_gpio_ops = {
 
 static int stp16_gpio_probe(struct platform_device *pdev)
 {
+	const struct platform_device_id *id = platform_get_device_id(pdev);
 	struct device *dev = &pdev->dev;
 	const struct stp16_chip *chip;
 	struct stp16_gpio *gpio;
 
-	chip = device_get_match_data(dev);
+	chip = id ? (const struct stp16_chip *)id->driver_data : device_get_match_data(dev);
 	if (!chip)
 		return -ENODEV;
 
@@ -140,6 +142,17 @@ static const struct of_device_id stp16_gpio_of_match[] = {
 };
 MODULE_DEVICE_TABLE(of, stp16_gpio_of_match);
 
+static const struct platform_device_id stp16_gpio_ids[] = {
+	{ .name = "stp08cp05", .driver_data = (kernel_ulong_t)&stp08cp05_chip },
+	{ .name = "stp08dp05", .driver_data = (kernel_ulong_t)&stp08dp05_chip },
+	{ .name = "stp16cp05", .driver_data = (kernel_ulong_t)&stp16cp05_chip },
+	{ .name = "stp16cpc26", .driver_data = (kernel_ulong_t)&stp16cpc26_chip },
+	{ .name = "stp16dp05", .driver_data = (kernel_ulong_t)&stp16dp05_chip },
+	{ .name = "stp16dpp05", .driver_data = (kernel_ulong_t)&stp16dpp05_chip },
+	{ }
+};
+MODULE_DEVICE_TABLE(platform, stp16_gpio_ids);
+
 static struct platform_driver stp16_gpio_driver = {
 	.driver = {
 		.name = "leds-stp16-gpio",
@@ -147,6 +160,7 @@ static struct platform_driver stp16_gpio_driver = {
 		.dev_groups = stp16_groups,
 		.pm = pm_sleep_ptr(&stp16_pm_ops),
 	},
+	.id_table = stp16_gpio_ids,
 	.probe = stp16_gpio_probe,
 	.shutdown = stp16_gpio_shutdown,
 };
