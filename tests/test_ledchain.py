@@ -1,72 +1,76 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The ledchain command."""
+"""The ledchain command: status, walk, set, text and play."""
 
 import json
 import os
 import signal
 import subprocess
+import threading
 import time
 
 import pytest
 
+from ledchain_support import as_nobody, ledchain, named_leds, with_gpio_lines
 from rig.guest.board import LEDS, read
-from support import add_led, add_rgb, ever_lit, tool, tool_json
+from support import ever_lit, tool
 
 
 @pytest.fixture
 def sign(board):
-    tree = board.wire("spi", 2, parameters="label=sign")
-    add_led(tree.device(), 1, {"label": 'door "A"'})
-    add_led(tree.device(), 2)
-    add_led(tree.device(), 17, {"label": "beacon"})
-    add_led(tree.device(), 18, {"label": "fader"})
-    add_rgb(tree.device(), [30, 20, 21])
-    return board.bind(tree)
+    return named_leds(board)
+
+
+def lit_pixels(chain):
+    time.sleep(0.02)
+    return ever_lit(chain.pins.measure(0.05))
 
 
 def test_status(sign):
     assert "faults unknown (not tested yet)" in tool("ledchain", "status").stdout
-    sign.show([0, 255, 7])
+    sign.show([0, 255, 7], settle=1)
     sign.pins.set(open="17,30")
     sign["fault_ignore"] = 18
     sign["fault_detect"] = 1
-    lines = tool("ledchain", "status").stdout.splitlines()
+    time.sleep(3)
+    lines = ledchain("status").splitlines()
     assert lines[0] == "sign: 2 x STP16DPP05, dimming at 250 Hz, 2 faulty"
     assert lines[2].split()[:6] == ["chip", "0", "-", "255", "7", "-"]
     assert lines[3].split()[2:5] == ["-", ".!", ".?"]
+    assert "The LEDs were last tested 3 s ago." in lines
     assert lines[-2:] == ["! output 17: chip 1 OUT1, beacon",
                           "! output 30: chip 1 OUT14, rgb (red)"]
-    assert tool_json("ledchain", "status")[0]["levels"][:3] == [0, 255, 7]
+    assert json.loads(ledchain("status", "--json"))[0]["levels"][:3] == [0, 255, 7]
+    with as_nobody():
+        assert "timing is not shown: that needs root" in ledchain("status")
 
 
-def test_check_is_a_monitoring_plugin(sign):
-    assert "UNKNOWN" in tool("ledchain", "check", "--cached", status=3).stdout
-    assert tool("ledchain", "check").stdout == "LEDCHAIN OK - sign: no faults | faults=0;;0;0\n"
-
-    sign.pins.set(open="1,2")
-    assert tool_json("ledchain", "check", status=2)["chains"][0]["faults"][1] == \
-        {"output": 2, "chip": 0, "pin": "OUT2", "led": "sign::out2"}
-    metrics = tool("ledchain", "check", "--prometheus", status=2).stdout.splitlines()
-    assert 'ledchain_faults{chain="sign",device="spi0.0"} 2' in metrics
-    assert ('ledchain_output_faulty{chain="sign",device="spi0.0",output="1",chip="0",pin="OUT1",'
-            'led="door \\"A\\""} 1') in metrics
-
-    sign.pins.set(sdo_stuck=1)
-    metrics = tool("ledchain", "check", "--prometheus", status=3).stdout
-    assert 'detection_ok{chain="sign",device="spi0.0"} 0' in metrics
-    assert "ledchain_faults{" not in metrics
+@pytest.mark.parametrize("name, slow", [("quiet", False), ("idle-pi4", True)])
+def test_status_notices_a_slow_bus(board, name, slow):
+    board.use(name)
+    board.chain("spi", 16).show(range(256), settle=0.5)
+    found = json.loads(ledchain("status", "--json"))[0]
+    assert found["timing"]["bus_hz"] == 10_000_000 and found["timing"]["planes"] > 100
+    assert found["timing"]["load_ns"] > 25_600 * (2.5 if slow else 1)
+    printed = ledchain("status")
+    assert "us on SPI at 10 MHz" in printed
+    assert ("core_freq_min" in printed) == bool(found["advice"]) == slow
 
 
-def test_check_is_unknown_when_it_cannot_know(board):
-    assert "there is no LED chain" in tool("ledchain", "check", status=3).stdout
-    tool("ledchain", "check", "--nonsense", status=3)
-    board.chain("three-wire")
-    other = board.bind(board.wire("gpio", 1, 8, index=1), 1)
-    assert "has no fault detection" in tool("ledchain", "check", status=3).stdout
-    assert "stp16-gpio17" in tool("ledchain", "-d", "nobody", "check", status=3).stdout
-    tool("ledchain", "check", "-d", "stp16-gpio17")
-    other.pins.set(short=7)
-    assert "chip 0 OUT7, stp16-gpio17::out7" in tool("ledchain", "check", status=2).stdout
+def test_a_matrix_is_drawn_and_named_as_one(board):
+    matrix = board.matrix("spi", rows=3, chips=2, width=8, parameters="label=m")
+    matrix.pins.set(open=2 * 16 + 9)
+    matrix.show([255, 200, 1, *bytes(14), 255])
+    assert ledchain("check", status=2).splitlines()[1] == \
+        "m pixel 41: row 2 column 9, chip 1 OUT1, m::out41"
+    lines = ledchain("status").splitlines()
+    assert lines[0].startswith("m: 3 rows of 16 on 2 x STP08DP05, ")
+    assert lines[1:5] == ["column 0               8",
+                          "row 0  # o + . . . . . . . . . . . . .",
+                          "row 1  . # . . . . . . . . . . . . . .",
+                          "row 2  . . . . . . . . . ! . . . . . ."]
+    walked = list(map(json.loads, ledchain("walk", "--delay", 0, "--json").splitlines()))
+    assert [(each["row"], each["column"]) for each in walked] == [divmod(n, 16) for n in range(48)]
+    assert lit_pixels(matrix) == [0, 1, 2, 17]
 
 
 @pytest.mark.parametrize("ending", [None, signal.SIGINT, signal.SIGTERM])
@@ -100,16 +104,133 @@ def test_walk_lights_each_output_and_restores_all(sign, ending):
 
     assert settings() == before
     time.sleep(0.6)
-    duty = sign.pins.measure(5.8).duty()
+    duty = sign.pins.measure(2.9).duty()
     assert duty[17] == pytest.approx(90 / 255 * 80 / 590, rel=0.2) and 0.2 < duty[18] < 0.6
+
+
+@pytest.mark.parametrize("brightness, trigger", [(0, "none"), (20, "none"), (20, "timer")])
+def test_walk_gives_a_multicolor_led_its_colour_back_without_a_flash(sign, monkeypatch,
+                                                                     brightness, trigger):
+    rgb = sign.led("rgb")
+    rgb["multi_intensity"] = "255 80 0"
+    rgb["brightness"] = brightness
+    rgb["trigger"] = trigger
+    reds, write = [], os.write
+
+    def write_and_look(fd, data):
+        count = write(fd, data)
+        reds.append((sign.path / "frame").read_bytes()[30])
+        return count
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "write", write_and_look)
+        ledchain("walk", "--delay", 0)
+    assert [level for level in reds if level > brightness] == [255]
+    assert rgb["multi_intensity"] == "255 80 0" and f"[{trigger}]" in rgb["trigger"]
+    duty = sign.pins.measure(1).duty()
+    share = brightness / 255 / (2 if trigger == "timer" else 1)
+    assert [duty[30], duty[20], duty[21]] == pytest.approx([share, share * 0.3, 0], abs=0.004)
+
+
+def test_walk_does_not_leave_a_transient_led_on(sign):
+    for name, value in (("trigger", "transient"), ("duration", 900), ("state", 1), ("activate", 1)):
+        sign.led("beacon")[name] = value
+    ledchain("walk", "--delay", 0)
+    assert sign.lit() == [17] and sign.lit(settle=1) == []
 
 
 def test_walk_by_time(board):
     chain = board.chain("gpio", 1, 8)
-    assert len(tool("ledchain", "walk", "--delay", "0,1s").stdout.splitlines()) == 8
+    assert len(ledchain("walk", "--delay", "0,1s").splitlines()) == 8
     assert chain.pins.read().all("light_ns") == pytest.approx([1e8] * 8, rel=0.05)
+    chain["global_brightness"] = 0
+    assert "global_brightness is 0" in ledchain("walk", status=1)
 
 
-def test_walk_refuses_a_chain_that_is_dimmed_to_nothing(board):
-    board.chain("gpio", 1, 8)["global_brightness"] = 0
-    assert "global_brightness is 0" in tool("ledchain", "walk", status=1).stderr
+def test_gpio_lines_are_left_alone(board):
+    chain = with_gpio_lines(board, leds=[0, 3], high=2)
+    assert chain.lit() == [2]
+    chain.pins.set("clear")
+    assert [line.split()[2] for line in ledchain("walk").splitlines()] == ["0:", "3:"]
+    ledchain("set", "all", "on")
+    assert "output 1 is a GPIO line" in ledchain("set", "0-3", "off", status=1)
+    assert chain.lit() == [0, 2, 3]
+    reading = chain.pins.read()
+    assert ever_lit(reading) == [0, 2, 3] and reading.duty()[2] == 1
+    assert ledchain("status").splitlines()[2].split()[2:7] == ["255", "io", "io", "255", "io"]
+
+
+def test_set(board, sign):
+    sign.led("beacon")["trigger"] = sign.led("fader")["trigger"] = "heartbeat"
+    sign.led(2)["brightness"] = 255
+    assert tool("ledchain", "set", "1,", "17", "20-21", "25%").stdout == ""
+    time.sleep(0.02)
+    duty = sign.pins.measure(1.2).duty()
+    assert [duty[n] for n in (1, 17, 20, 21, 30)] == pytest.approx([0.25] * 4 + [0], abs=0.01)
+    assert duty[2] > 0.9 and "[heartbeat]" in sign.led("fader")["trigger"]
+
+    assert "output 3 has no LED" in ledchain("set", "1-3", "off", status=1)
+    assert "no output 32" in ledchain("set", "1,32", "off", status=1)
+    assert sign.led('door "A"')["brightness"] == "64"
+    board.bind(board.wire("gpio", index=1), 1)
+    assert "choose one chain with --device: sign" in ledchain("set", "all", 0, status=1)
+    ledchain("set", "-d", "sign", "ALL", "0")
+    assert lit_pixels(sign) == []
+
+
+def test_text_on_digits(board):
+    chain = board.chain("gpio", 3, 8)
+    chain.led(23)["brightness"] = 255
+    ledchain("text", "--digits", "1-0", "7:1")
+    assert chain.lit() == [1, 2, 8, 9, 10, 15, 23]
+    for words, message in ((["1234"], "needs 4 digits"), (["OK"], "'K' cannot be shown"),
+                           (["--loop", "1"], "for a matrix of 7 rows or more")):
+        assert message in ledchain("text", *words, status=1)
+    assert chain.lit() == [1, 2, 8, 9, 10, 15, 23]
+
+
+def test_text_on_multiplexed_digits(board):
+    matrix = board.matrix("spi", 1, 4)
+    ledchain("text", "1.7")
+    assert [divmod(pixel, 16) for pixel in lit_pixels(matrix)] == \
+        [(2, 1), (2, 2), (2, 7), (3, 0), (3, 1), (3, 2)]
+
+
+def test_text_on_a_matrix(board):
+    matrix = board.matrix("spi", 1, 8, width=8)
+    ledchain("text", "--still", "--mirror", "L  \r\n")
+    still = [8 * row + 5 for row in range(6)] + [50, 51, 52, 53]
+    assert lit_pixels(matrix) == still
+    assert "no 'ж'" in ledchain("text", "ж", status=1) and lit_pixels(matrix) == still
+
+    # A full stop passes each pixel of its row for one step.
+    matrix.show([])
+    matrix.pins.set("clear")
+    started = time.monotonic()
+    ledchain("text", "--speed", 10, ".")
+    assert time.monotonic() - started == pytest.approx(0.9, abs=0.02)
+    reading = matrix.pins.read()
+    assert ever_lit(reading) == list(range(48, 56)) and lit_pixels(matrix) == []
+    assert reading.all("light_ns")[48:56] == pytest.approx([0.115e8] * 8, rel=0.12)
+
+    threading.Timer(2.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+    ledchain("text", "--loop", "WWWW", status=130)
+    assert lit_pixels(matrix) == []
+
+
+def test_play(board, tmp_path):
+    chain = board.chain("spi", 1, 8)
+    film = b"".join(bytes(255 * (output == lit) for output in range(8)) for lit in (0, 1, 1, 2))
+    (tmp_path / "film").write_bytes(film)
+    assert json.loads(ledchain("play", "--rate", 10, "--json", tmp_path / "film"))["frames"] == 4
+    assert chain.pins.read().all("light_ns")[:4] == pytest.approx([1e8, 2e8, 1e8, 0], rel=0.02)
+    assert chain.lit() == [2]
+
+    done = subprocess.run(["ledchain", "play", "--mirror"], input=film[:11], capture_output=True)
+    assert done.returncode == 1 and b"ended 3 bytes into a frame" in done.stderr
+    assert chain.lit() == [7]
+
+    chain.pins.set("clear")
+    threading.Timer(1.15, os.kill, (os.getpid(), signal.SIGINT)).start()
+    ledchain("play", "--rate", 10, "--loop", tmp_path / "film", status=130)
+    assert chain.pins.read().all("pulses")[:3] == [3, 3, 3]

@@ -66,7 +66,8 @@ def test_the_group_may_set_leds_and_the_dac_but_not_store(board, udev):
                         (chain.path / "fault_detect", 1), (led / "trigger", "timer"),
                         (led / "delay_on", 30), (dac.path / "out_voltage0_raw", 70)):
         assert as_member(path, value) == 0, path
-    for path in (dac.path / "store_eeprom", chain.path / "driver_override", led / "uevent"):
+    for path in (dac.path / "store_eeprom", chain.path / "max_cpu_percent",
+                 chain.path / "driver_override", led / "uevent"):
         assert as_member(path, 1) == errno.EACCES, path
     assert board.dac.read()["even_bytes"] == 0
 
@@ -78,3 +79,22 @@ def test_the_examples(board, udev, log):
     chain["fault_detect"] = 1
     time.sleep(1)
     assert "ledchain sign: faults: 2 (outputs 2-3)" in log()
+
+
+def test_the_example_that_sets_a_chains_files(board, udev):
+    early = board.chain("spi", 2, parameters="label=sign")
+    other = board.bind(board.wire("gpio", 2, index=1), 1)
+    udev("90-ledchain-settings.rules")
+
+    def settings(chain):
+        time.sleep(1)
+        return [chain[name] for name in ("global_brightness", "brightness_curve", "fault_ignore",
+                                         "fault_detect_interval_ms")]
+
+    wanted = ["128", "linear [cie1931]", "28-31", "60000"]
+    for chain in (early, other):
+        chain["uevent"] = "add"
+    assert settings(early) == wanted and settings(other) == ["255", "[linear] cie1931", "", "0"]
+    early.unbind()
+    early.bind()
+    assert settings(early) == wanted
