@@ -12,6 +12,8 @@ from . import view
 from .board import Board
 
 DAC = "/sys/bus/iio/devices/iio:device0"
+ADC = "/sys/bus/iio/devices/iio:device1"
+DEAD_PIXEL = 3 * view.SIGN_COLUMNS + 18
 BLUE, GREY = (110, 180, 255), (150, 150, 150)
 
 
@@ -37,8 +39,9 @@ class Tour:
         time.sleep(0.4)
 
     def draw(self, part: str, seconds: float = 0.1, over: bool = False) -> None:
-        line = self.view.frame(seconds)[part]
-        print(f"\x1b[A   {line}\x1b[K" if over else f"   {line}")
+        lines = self.view.frame(seconds)[part]
+        start, end = (f"\x1b[{len(lines)}A", "\x1b[K") if over else ("", "")
+        print(start + "\n".join(f"   {line}{end}" for line in lines))
 
     def watch(self, part: str, frames: int, still: int, seconds: float = 0.06) -> None:
         """Live, one line moves. Otherwise, every `still`-th frame gets a line."""
@@ -85,15 +88,43 @@ class Tour:
                   (bytes(255 >> min((head - output) % 32, 8) for output in range(32))
                    for head in range(7, 71)), 11)
 
+    def scroll(self, command: str) -> None:
+        """Live, the matrix moves. Otherwise it is drawn once, with the word in view."""
+        print(f"$ {command}")
+        with subprocess.Popen(command, shell=True) as text:
+            if self.live:
+                self.draw("sign", 0.03)
+                while text.poll() is None:
+                    self.draw("sign", 0.03, over=True)
+            else:
+                while not self.board.chains[2].measure(0.008).all("light_ns")[4]:
+                    if text.poll() is not None:
+                        sys.exit(f"The demo saw no word from: {command}")
+                self.draw("sign", 0.024)
+        if text.returncode:
+            sys.exit(f"The demo failed at: {command}")
+
     def faults(self) -> None:
         self.title("Finding a dead LED")
-        self.type(r"head -c 32 /dev/zero | tr '\0' '\377' > bar::out0/device/frame")
+        self.type("ledchain set --device bar all on")
         self.board.chains[0].set(open=21)
         self.note("the emulator breaks one")
         self.draw("bar")
         self.type("echo 1 > bar::out0/device/fault_detect")
         self.type("cat bar::out0/device/faults")
         self.type("ledchain check --device bar", status=2)
+
+    def sign(self) -> None:
+        self.title("A word scrolls over a matrix")
+        self.scroll("ledchain text --device sign Welcome")
+
+        self.title("Finding a dead pixel")
+        self.type("ledchain text --device sign --still OPEN")
+        self.board.chains[2].set(open=DEAD_PIXEL)
+        self.note("the emulator breaks one in the E")
+        self.draw("sign")
+        self.type("ledchain check --device sign", status=2)
+        self.type("ledchain set --device sign all off")
 
     def vcom(self) -> None:
         self.title("VCOM, as a code and in volts")
@@ -104,7 +135,10 @@ class Tour:
         self.draw("vcom")
 
         self.title("Calibrating a panel for least flicker")
-        self.type("vcom auto --settle 0.05 --sensor /sys/kernel/debug/emulator/flicker --store")
+        self.type("vcom pattern dot")
+        self.note("a photodiode looks at the panel, and $ADC is the IIO device that reads it")
+        os.environ["ADC"] = ADC
+        self.type("vcom auto --settle 0.05 --photodiode $ADC/in_voltage0_raw --store")
         self.type("echo 10 > out_voltage0_raw")
         self.draw("vcom")
         self.board.dac.set("power")
@@ -116,13 +150,14 @@ class Tour:
     def run(self) -> None:
         view.set_up(self.board)
         print(f"Linux {os.uname().release} and the real drivers, on an emulated Raspberry Pi with:")
-        for line in view.OVERLAYS:
-            print(f"   dtoverlay={line}")
+        for lines in view.OVERLAYS:
+            print("   dtoverlay=" + "\n   dtparam=".join(lines))
         print("The drawings show the light and voltage at the emulated chips' pins.")
-        if not self.view.colored:
-            print(f"From dark to full light: {' '.join(view.SHADES)}")
+        shapes = (view.OFF, view.FAINT, view.BRIGHT) if self.view.colored else view.SHADES
+        print(f"From dark to full light: {' '.join(shapes)}")
         self.leds()
         self.faults()
+        self.sign()
         self.vcom()
         if self.board.breaches():
             sys.exit("\n".join(self.board.breaches()))

@@ -2,6 +2,7 @@
 """make shell, inside the machine: a prompt that scrolls below a live view of the board."""
 
 import fcntl
+import itertools
 import os
 import struct
 import subprocess
@@ -12,29 +13,35 @@ from pathlib import Path
 from . import view
 from .board import Board
 
-HEIGHT = 4
+# On a lower terminal, the matrix is drawn at half its height to leave room for the prompt.
+TALL = 32
 WELCOME = """\
 The host's files are here, read-only. Ctrl-D leaves. Try:
   echo 40 > bar::out3/brightness          echo heartbeat > bar::out9/trigger
   echo 255 > rgb:status/brightness        vcom tune
   echo open=5 > $EMULATOR/chain0          ledchain check
+  ledchain text -d sign Hello             ledchain status -d sign
 """
 
 
 def main(lines: int, columns: int) -> None:
     board = Board()
     view.set_up(board)
-    drawing = view.View(board, colored=True)
+    drawing = view.View(board, colored=True, compact=lines < TALL)
+
+    def picture() -> list[str]:
+        return [*itertools.chain(*drawing.frame(0.04).values()), "─" * min(columns, 74)]
+
+    below = len(picture()) + 1
 
     fcntl.ioctl(0, termios.TIOCSWINSZ, struct.pack("4H", lines, columns, 0, 0))
-    print(f"\x1b[2J\x1b[{HEIGHT + 1};{lines}r\x1b[{HEIGHT + 1}H{WELCOME}", end="", flush=True)
+    print(f"\x1b[2J\x1b[{below};{lines}r\x1b[{below}H{WELCOME}", end="", flush=True)
     shell = ["bash", "--norc"] if Path("/bin/bash").exists() else ["sh"]
     with subprocess.Popen([*shell, "-i"], cwd="/sys/class/leds", env={
             **os.environ, "PS1": "board# ", "EMULATOR": "/sys/kernel/debug/emulator"}) as prompt:
         while prompt.poll() is None:
-            rows = [*drawing.frame(0.08).values(), "─" * min(columns, 74)]
             os.write(1, ("\x1b7" + "".join(f"\x1b[{row}H{text}\x1b[K" for row, text
-                                           in enumerate(rows, 1)) + "\x1b8").encode())
+                                           in enumerate(picture(), 1)) + "\x1b8").encode())
     print(f"\x1b[r\x1b[{lines}H", flush=True)
     termios.tcdrain(1)
 
