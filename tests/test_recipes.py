@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The manual's recipes, typed as they stand, give the light that they promise."""
+
+import fcntl
+import socket
+import struct
+import subprocess
+import time
+
+import pytest
+
+from ledchain_support import ledchain, recipe
+from rig.guest.board import LEDS
+from rig.overlay import Overlay
+from support import tool
+
+SIOCSIFFLAGS = 0x8914
+
+
+def type_in(commands):
+    tool("sh", "-ec", "\n".join(line[2:] for line in commands.splitlines() if line.startswith("$")),
+         cwd=LEDS)
+
+
+def test_a_network_light(board):
+    chain = board.chain("gpio", 1, 8, "label=bar")
+    type_in(recipe("A network light", "console").replace("eth0", "lo"))
+    with socket.socket(type=socket.SOCK_DGRAM) as wire:
+        def link(up):
+            fcntl.ioctl(wire, SIOCSIFFLAGS, struct.pack("16sH22x", b"lo", up))
+            return chain.lit(settle=0.5)
+
+        assert link(True) == [5]
+        assert chain.pins.measure(1).duty()[5] == 1
+        wire.bind(("127.0.0.1", 0))
+        chain.pins.set("clear")
+        for _ in range(20):
+            wire.sendto(b"", wire.getsockname())
+            time.sleep(0.05)
+        assert chain.pins.read().all("pulses")[5] >= 4
+        assert link(False) == []
+
+
+def test_a_light_that_goes_out_by_itself(board):
+    chain = board.chain("gpio", 1, 8, "label=bar")
+    type_in(recipe("A light that goes out by itself", "console"))
+    assert chain.lit(settle=2.8) == [6] and chain.lit(settle=0.5) == []
+
+
+def test_white_balance(board):
+    board.wire("spi")
+    panel = board.bind("stp16-example")
+    type_in(recipe("White balance", "console"))
+    panel.show([0, 0, 0, 0, 255, 255, 255], settle=0.3)
+    red, green, blue = panel.pins.measure(0.4).duty()[4:7]
+    assert [green / red, blue / red] == pytest.approx([160 / 255, 200 / 255], abs=0.03)
+
+
+def test_a_relay_on_a_spare_output(board, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "panel.csv").write_text(recipe("A relay on a spare output", "text"))
+    ledchain("overlay", "panel.csv")
+    board.wire("spi")
+    chain = board.bind(Overlay((tmp_path / "panel.dtbo").read_bytes()))
+
+    commands = recipe("A relay on a spare output", "sh").splitlines()
+    command = commands[" v1." not in tool("gpioset", "--version").stdout].partition("#")[0]
+    with subprocess.Popen(["sh", "-c", f"exec {command}"]) as gpioset:
+        chain.led("power")["brightness"] = 40
+        time.sleep(0.5)
+        duty = chain.pins.measure(0.2).duty()
+        gpioset.terminate()
+    assert duty[:3] == [pytest.approx(40 / 255, abs=0.01), 0, 1]
