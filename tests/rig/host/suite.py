@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Callable, Optional
@@ -17,6 +18,7 @@ from .kernel import Kernel
 
 MACHINES = min(CORES, 4)
 NO_TESTS_RAN = 5
+SLOW_S = 5
 PYTEST = [sys.executable, "-B", "-m", "pytest", "-qq", "-p", "rig.plugin", "-p", "no:cacheprovider"]
 
 
@@ -27,8 +29,17 @@ class Tally:
     results: dict[str, str] = field(default_factory=dict)
     other: list[str] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
+    seconds: dict[str, float] = field(default_factory=dict)
     partial: str = ""
+    last_result: Optional[float] = None
     every_line: bool = bool(os.environ.get("T")) or not sys.stdout.isatty()
+
+    def note_time(self, name: str) -> None:
+        """On the host's clock, as a machine's is virtual. The first result includes the boot."""
+        now = time.monotonic()
+        if self.last_result is not None:
+            self.seconds[name] = now - self.last_result
+        self.last_result = now
 
     def feed(self, text: str) -> None:
         *lines, self.partial = (self.partial + text).split("\n")
@@ -36,6 +47,7 @@ class Tally:
             if line.startswith(f"{RESULT_MARK} "):
                 _, outcome, name = line.split(" ", 2)
                 self.results[name] = outcome
+                self.note_time(name)
                 if outcome != "passed" or self.every_line:
                     print(f"{outcome:<8}{name}", flush=True)
                 else:
@@ -101,6 +113,10 @@ def beside_machines(kernel: Kernel, coverage: bool,
     tallies = [*meanwhile(), *(job.result() for job in jobs)]
     print(f"Tested on Linux {kernel.build.name.partition('-')[0]} "
           f"in {time.monotonic() - started:.0f} s".ljust(70))
+    seconds = Counter({name: round(took) for tally in tallies
+                       for name, took in tally.seconds.items() if took >= SLOW_S})
+    for name, took in seconds.most_common(5):
+        print(f"Slow: {took} s for {name}")
     return tallies
 
 
