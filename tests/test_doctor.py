@@ -5,6 +5,7 @@ import contextlib
 import errno
 import os
 import shutil
+import time
 from pathlib import Path
 
 import pytest
@@ -44,6 +45,7 @@ def boot(board, config):
     def load(line, first="[all]"):
         config(f"{first}\ndtoverlay={line}\n")
         board.apply(line)
+        time.sleep(0.05)  # for a probe that was deferred until its PWM came
     return load
 
 
@@ -170,7 +172,15 @@ def test_the_pwm(board, boot, revision, audio, words, said):
     model.fragment("/").child("system").set({"linux,revision": revision})
     board.apply(model)
     boot(f"stp16-gpio,{words}", f"dtparam=audio={audio}")
-    assert [finding.cause for finding in chains.findings()] == [said]
+    found = diagnosis(chains)
+    assert found.startswith(f"{said}: ") and "\n" not in found
+
+
+def test_two_chains_on_one_pwm_channel(board):
+    board.pwm.set(pi=4)
+    board.bind("stp16-spi,oe_pwm=12")
+    board.apply("stp16-gpio,oe_pwm=18")
+    assert "something else has that PWM channel. Give 'oe_pwm' another pin" in diagnosis(chains)
 
 
 @pytest.mark.parametrize("parameters", ["", "removable"])

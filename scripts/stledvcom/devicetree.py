@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """The running device tree, as sysfs shows it."""
 
+import os
 import struct
 from pathlib import Path
 
@@ -28,13 +29,17 @@ def is_enabled(node: Path) -> bool:
     return (sysfs.read_optional(node / "status") or "okay").startswith("ok")
 
 
+def nodes_with(prop: str) -> list[Path]:
+    return sorted(Path(node) for node, _, props in os.walk(TREE) if prop in props)
+
+
 def compatible_nodes(prefix: str) -> list[Path]:
-    return [file.parent for file in sorted(TREE.rglob("compatible"))
-            if file.read_bytes().startswith(prefix.encode()) and is_enabled(file.parent)]
+    return [node for node in nodes_with("compatible")
+            if (node / "compatible").read_bytes().startswith(prefix.encode()) and is_enabled(node)]
 
 
 def phandles() -> dict[int, Path]:
-    return {cell(file): file.parent for file in TREE.rglob("phandle")}
+    return {cell(node / "phandle"): node for node in nodes_with("phandle")}
 
 
 def devices() -> dict[Path, Path]:

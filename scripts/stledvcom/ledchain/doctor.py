@@ -149,7 +149,11 @@ def notes(patient: Patient) -> Iterator[str]:
 def examine_chain(patient: Patient) -> list[Finding]:
     pwm = list(check_pwm(patient.system, patient.node)) if patient.node else []
     if not (patient.device / "driver").exists():
-        return [patient.why_unbound(), *pwm]
+        finding = patient.why_unbound()
+        if "that PWM channel" in finding.text:
+            finding.text += (". Give 'oe_pwm' another pin. Up to the Pi 4, GPIO 12 and 18 are one "
+                             "channel, and 13 and 19 the other.")
+        return [finding, *pwm]
     return [*check_bound(patient), *pwm] or [patient.ok(notes(patient))]
 
 
