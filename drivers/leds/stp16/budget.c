@@ -57,7 +57,7 @@ s64 stp16_budget_rest(u32 cpu_percent, s64 cpu, s64 bus)
 		   stp16_spread(bus, 10 * max_t(u32, STP16_BUS_PERCENT, cpu_percent)));
 }
 
-/* The darkness that comes with a plane that is lit for @width, which is less than a load */
+/* The darkness that comes with a plane that /OE ends after @width */
 s64 stp16_budget_pulse(const struct stp16_budget *budget, const struct stp16_wiring *wiring,
 		       s64 width)
 {
@@ -84,7 +84,7 @@ static s64 stp16_worst_darkness(const struct stp16_budget *budget,
 
 	for (bit = 1; bit <= demand->bits && demand->mixed; bit++) {
 		width = lit >> bit;
-		if (width < budget->load)
+		if (width < stp16_budget_pulse_limit(budget))
 			dark += stp16_budget_pulse(budget, wiring, width);
 		else if (wiring->early_shift && stp16_budget_is_exact(lit, demand->bits))
 			dark += STP16_WAKE_NS + STP16_EDGES_NS;
@@ -205,6 +205,12 @@ void stp16_budget_update(struct stp16_budget *budget, const struct stp16_wiring 
 				 stp16_lit_part(wiring, demand->global, budget->reserve));
 }
 EXPORT_SYMBOL_IF_KUNIT(stp16_budget_update);
+
+/* Whether the reserve is still well short of what the worst picture needs */
+bool stp16_budget_is_short(const struct stp16_budget *budget)
+{
+	return budget->reserve + STP16_RESERVE_STEP < budget->wanted;
+}
 
 /* Notes what a load outside a period has cost, which is all that is known before the first. */
 void stp16_budget_charge_load(struct stp16_budget *budget, s64 took, s64 cpu)

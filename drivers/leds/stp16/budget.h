@@ -3,8 +3,10 @@
 #define _LEDS_STP16_BUDGET_H
 
 #include <linux/ktime.h>
+#include <linux/minmax.h>
 #include <linux/types.h>
 
+#include "plan.h"
 #include "step.h"
 
 /* The whole of a period, for the parts of it below */
@@ -59,6 +61,27 @@ struct stp16_budget {
 	s64 lit;
 };
 
+/*
+ * A faint plane shorter than this is ended by /OE: either no load could follow
+ * in time, or a late timer would add too much to it.
+ */
+static inline s64 stp16_budget_pulse_limit(const struct stp16_budget *budget)
+{
+	return max_t(s64, budget->load, STP16_MAX_PULSE_NS);
+}
+
+/* Whether an LED with so much light in a period would show a load more or less */
+static inline bool stp16_budget_is_faint(const struct stp16_budget *budget, s64 light)
+{
+	return light < STP16_FAINT_LOADS * budget->load;
+}
+
+/* Whether /OE should end a plane of @width, whose dimmest LED gets @light in a period */
+static inline bool stp16_budget_pulses(const struct stp16_budget *budget, s64 width, s64 light)
+{
+	return width < stp16_budget_pulse_limit(budget) && stp16_budget_is_faint(budget, light);
+}
+
 s64 stp16_budget_rest(u32 cpu_percent, s64 cpu, s64 bus);
 s64 stp16_budget_pulse(const struct stp16_budget *budget, const struct stp16_wiring *wiring,
 		       s64 width);
@@ -66,6 +89,7 @@ bool stp16_budget_is_exact(s64 lit, unsigned int bits);
 void stp16_budget_update(struct stp16_budget *budget, const struct stp16_wiring *wiring,
 			 const struct stp16_demand *demand, unsigned int planes, bool unseen,
 			 ktime_t now);
+bool stp16_budget_is_short(const struct stp16_budget *budget);
 void stp16_budget_charge_load(struct stp16_budget *budget, s64 took, s64 cpu);
 void stp16_budget_charge(struct stp16_budget *budget, unsigned int planes, s64 cpu, s64 darkness);
 ktime_t stp16_budget_charge_job(struct stp16_budget *budget, u32 cpu_percent, bool lit,

@@ -77,20 +77,40 @@ void stp16_picture_survey(struct stp16_picture *picture, const u16 *duties,
 
 /* Adds to each account, @sign times, what its plane is ahead of steady light on average. */
 static void stp16_add_leads(const struct stp16_picture *picture, const struct stp16_budget *budget,
-			    struct stp16_row *row, int sign)
+			    const struct stp16_wiring *wiring, struct stp16_row *row, int sign)
 {
-	s64 start = 0, share;
+	const struct stp16_plane *plane = row->plan.planes;
+	s64 start = 0, share, ahead;
 	unsigned int p;
 
-	for (p = 0; p < row->plan.count; p++, start += share) {
-		share = stp16_picture_time(picture, budget, row->plan.planes[p].weight);
-		if (!p && row->plan.split)
-			share >>= 1;
-		else
-			row->owed[p] += sign * mul_u64_u64_div_u64(share, budget->slot - start -
-								   share / 2, budget->slot) -
-					sign * share / 2;
+	for (p = 0; p < row->plan.count; p++, plane++) {
+		share = stp16_picture_time(picture, budget, plane->weight);
+		if (!p && row->plan.split) {
+			start += share / 2;
+			continue;
+		}
+
+		/* In thousandths of a slot, so that nothing overflows however slow the bus is */
+		ahead = 500 - div64_u64(1000 * min(start + share / 2, budget->slot), budget->slot);
+		row->owed[p] += div_s64(sign * share * ahead, 1000);
+
+		start += share;
+		if (wiring->timed_oe &&
+		    stp16_budget_pulses(budget, share,
+					stp16_picture_time(picture, budget, plane->dimmest)))
+			start += stp16_budget_pulse(budget, wiring, share);
 	}
+}
+
+static s64 stp16_sum_owed(const struct stp16_row *row)
+{
+	unsigned int p;
+	s64 sum = 0;
+
+	for (p = 0; p < row->plan.count; p++)
+		sum += row->owed[p];
+
+	return sum;
 }
 
 /**
@@ -98,20 +118,25 @@ static void stp16_add_leads(const struct stp16_picture *picture, const struct st
  * @picture: the picture, after stp16_picture_survey()
  * @duties: the new duty of each pixel
  * @budget: the budget for the new picture
- * @timed_oe: /OE can time a plane that is shorter than a load
+ * @wiring: the wiring
  * @running: the old plans were being shown; otherwise the light was steady
+ *
+ * Return: how much more time the planes are owed than before.
  */
-void stp16_picture_plan(struct stp16_picture *picture, const u16 *duties,
-			const struct stp16_budget *budget, bool timed_oe, bool running)
+s64 stp16_picture_plan(struct stp16_picture *picture, const u16 *duties,
+		       const struct stp16_budget *budget, const struct stp16_wiring *wiring,
+		       bool running)
 {
 	struct stp16_row *row, *spare = &picture->rows[picture->num_rows];
 	struct stp16_grain grain = { .bits = picture->demand.bits };
 	size_t size = picture->columns * sizeof(*duties);
 	u16 *before = picture->duties;
+	s64 more = 0;
 
-	if (timed_oe && budget->lit)
+	if (wiring->timed_oe && budget->lit)
 		grain.load = min_t(u64, U16_MAX,
-				   DIV64_U64_ROUND_UP(budget->load << grain.bits, budget->lit));
+				   div64_u64(stp16_budget_pulse_limit(budget) << grain.bits,
+					     budget->lit) + 1);
 
 	picture->planes = 0;
 	for (row = picture->rows; row < spare; row++) {
@@ -121,9 +146,13 @@ void stp16_picture_plan(struct stp16_picture *picture, const u16 *duties,
 
 			stp16_plan(&spare->plan, duties, before, &grain);
 			spare->plan.split &= picture->num_rows == 1;
-			stp16_add_leads(picture, budget, row, 1);
+
+			more -= stp16_sum_owed(row);
+			stp16_add_leads(picture, budget, wiring, row, 1);
 			stp16_plan_inherit(&spare->plan, spare->owed, &row->plan, row->owed);
-			stp16_add_leads(picture, budget, spare, -1);
+			stp16_add_leads(picture, budget, wiring, spare, -1);
+			more += stp16_sum_owed(spare);
+
 			swap(*row, *spare);
 			memcpy(before, duties, size);
 		}
@@ -132,4 +161,6 @@ void stp16_picture_plan(struct stp16_picture *picture, const u16 *duties,
 		before += picture->columns;
 		duties += picture->columns;
 	}
+
+	return more;
 }

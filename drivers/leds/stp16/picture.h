@@ -48,8 +48,9 @@ int stp16_picture_init(struct stp16_picture *picture, struct device *dev, unsign
 		       unsigned int columns);
 void stp16_picture_survey(struct stp16_picture *picture, const u16 *duties,
 			  const struct stp16_demand *demand);
-void stp16_picture_plan(struct stp16_picture *picture, const u16 *duties,
-			const struct stp16_budget *budget, bool timed_oe, bool running);
+s64 stp16_picture_plan(struct stp16_picture *picture, const u16 *duties,
+		       const struct stp16_budget *budget, const struct stp16_wiring *wiring,
+		       bool running);
 s64 stp16_picture_time(const struct stp16_picture *picture, const struct stp16_budget *budget,
 		       u32 weight);
 

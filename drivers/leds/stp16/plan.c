@@ -33,6 +33,9 @@
 /* Steps fade without a glitch, so an RGB LED gets them even at an extra load. */
 #define STP16_ALWAYS_STEPS	3
 
+/* A change of duty that is part of a fade, however faint the LED is */
+#define STP16_SMALL_CHANGE	2
+
 /**
  * struct stp16_steps - the duties in use other than 0, rising
  * @duty: the duties
@@ -138,7 +141,7 @@ static void stp16_cut_binary(struct stp16_plan *plan, const u16 *duties, unsigne
  */
 static u16 stp16_rank(const struct stp16_plan *plan, u16 duty, u16 before)
 {
-	bool jumps = plan->binary && (!before || abs(duty - before) > 2 + before / 4);
+	bool jumps = plan->binary && (!before || abs(duty - before) > STP16_SMALL_CHANGE + before / 4);
 
 	return jumps << (STP16_MAX_BITS + 1) | duty << 1 | (duty != before);
 }
@@ -223,6 +226,27 @@ static s64 stp16_sum_accounts(const s64 *accounts, unsigned long planes)
 	return sum;
 }
 
+static unsigned int stp16_sum_weights(const struct stp16_plan *plan, unsigned long planes)
+{
+	unsigned int p, sum = 0;
+
+	for_each_set_bit(p, &planes, STP16_MAX_PLANES)
+		sum += plan->planes[p].weight;
+
+	return sum;
+}
+
+/* An LED that has become much dimmer must not bring a bright one's account to its planes. */
+static s64 stp16_owed_to(const struct stp16_plan *old, const s64 *accounts, unsigned int output,
+			 unsigned int duty)
+{
+	unsigned long lit = stp16_lit_in(old, output);
+	unsigned int before = stp16_sum_weights(old, lit);
+	s64 owed = stp16_sum_accounts(accounts, lit);
+
+	return before > 2 * duty + STP16_SMALL_CHANGE ? div_s64(owed * duty, before) : owed;
+}
+
 /**
  * stp16_plan_inherit() - carry what LEDs are owed over to a new plan
  * @plan: the new plan
@@ -258,12 +282,10 @@ void stp16_plan_inherit(const struct stp16_plan *plan, s64 *accounts,
 
 		lit = stp16_lit_in(plan, first->witness);
 		heirs = lit & open;
-		owed = stp16_sum_accounts(old_accounts, stp16_lit_in(old, first->witness)) -
+		owed = stp16_owed_to(old, old_accounts, first->witness, stp16_sum_weights(plan, lit)) -
 		       stp16_sum_accounts(accounts, lit & ~open);
 
-		weight = 0;
-		for_each_set_bit(p, &heirs, STP16_MAX_PLANES)
-			weight += planes[p].weight;
+		weight = stp16_sum_weights(plan, heirs);
 		for_each_set_bit(p, &heirs, STP16_MAX_PLANES)
 			accounts[p] = div_s64(owed * planes[p].weight, weight);
 	}

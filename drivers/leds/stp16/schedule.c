@@ -75,9 +75,14 @@ void stp16_schedule_set(struct stp16_schedule *s, const u16 *duties,
 	if (!s->picture.demand.mixed)
 		s->budget.darkness = 0;
 
-	/* The planes depend on the period, and the period on their number. */
+	/*
+	 * The planes depend on the period, and the period on their number. What
+	 * they gain comes out of the darkness, so that later periods keep their place.
+	 */
 	stp16_update_budget(s, unseen, now);
-	stp16_picture_plan(&s->picture, duties, &s->budget, s->wiring.timed_oe, s->running);
+	if (!s->running)
+		s->dark = 0;
+	s->dark -= stp16_picture_plan(&s->picture, duties, &s->budget, &s->wiring, s->running);
 	stp16_update_budget(s, unseen, now);
 
 	s->shown = NULL;
@@ -99,7 +104,7 @@ static s64 stp16_max_debt(const struct stp16_schedule *s, s64 share, s64 dimmest
 
 	if (s->wiring.timed_oe) {
 		debt = max3(4 * share, dimmest, (s64)STP16_MIN_PULSE_NS * 4);
-		if (dimmest >= STP16_FAINT_LOADS * budget->load || budget->reserve < budget->wanted)
+		if (!stp16_budget_is_faint(budget, dimmest) || stp16_budget_is_short(budget))
 			debt = max(debt, budget->load);
 	} else {
 		debt = max_t(s64, div64_u64(share * STP16_REPAY_NS, budget->period),
@@ -126,7 +131,6 @@ static void stp16_begin_slot(struct stp16_schedule *s, unsigned int number)
 
 	s->dark += dark;
 	s->dark_share += dark;
-	s->allowance = min(s->allowance, load) + dark;
 	s->row = number;
 	s->place = 0;
 }
@@ -193,12 +197,11 @@ bool stp16_schedule_begin(struct stp16_schedule *s, ktime_t now)
 		return true;
 
 	if (!s->running) {
-		s->dark = 0;
-		s->allowance = 0;
 		s->shown = NULL;
 		s->shown_row = -1;
 		s->ends = 0;
 		s->gap = 0;
+		s->unpaid = 0;
 	}
 	s->running = true;
 	s->in_period = true;
@@ -257,12 +260,12 @@ static bool stp16_show_plane(struct stp16_schedule *s, unsigned int p, s64 owed,
 	bool timed = s->wiring.timed_oe;
 
 	/* It is most of some LED's light, so it repays a debt in parts and misses no period. */
-	if (timed && 2 * plane->weight >= plane->dimmest && share >= 4 * STP16_MIN_PULSE_NS &&
-	    owed < share / 4 && !s->closing && (share >= budget->load || owed >= -4 * share))
-		owed = share / 4;
+	if (timed && 2 * plane->weight >= plane->dimmest && !s->closing && owed >= -4 * share)
+		owed = max(owed, share / 4);
 
-	if (timed && owed < budget->load && dimmest < STP16_FAINT_LOADS * budget->load &&
-	    (s->allowance >= 0 || budget->reserve >= budget->wanted)) {
+	/* While the reserve grows, there are only as many pulses as it pays for. */
+	if (timed && stp16_budget_pulses(budget, owed, dimmest) &&
+	    (s->dark >= s->unpaid || !stp16_budget_is_short(budget))) {
 		if (owed < STP16_MIN_PULSE_NS)
 			return false;
 
@@ -312,6 +315,7 @@ static bool stp16_show_darkness(struct stp16_schedule *s, struct stp16_step *ste
 	step->at = s->ends;
 	s->dark -= owed;
 	s->gap += owed;
+	s->unpaid = 0;
 	s->place++;
 
 	return true;
@@ -378,7 +382,6 @@ void stp16_schedule_loaded(struct stp16_schedule *s, const struct stp16_step *st
 {
 	const struct stp16_load *load = &step->load;
 	s64 width = load->ending == STP16_PULSED ? outcome->pulse : step->width;
-	s64 dark;
 
 	stp16_track_time(&s->budget.load, outcome->took);
 
@@ -386,13 +389,12 @@ void stp16_schedule_loaded(struct stp16_schedule *s, const struct stp16_step *st
 	if (s->shown_row >= 0)
 		s->dark -= ktime_sub(outcome->on, outcome->off) - s->gap;
 
-	if (load->ending >= STP16_TIMED) {
-		dark = stp16_budget_pulse(&s->budget, &s->wiring, width);
-		s->allowance -= dark;
-		s->dark_used += dark;
-	} else if (load->in_dark && !s->wiring.early_shift) {
+	s->unpaid = 0;
+	if (load->ending >= STP16_TIMED)
+		s->unpaid = stp16_budget_pulse(&s->budget, &s->wiring, width);
+	else if (load->in_dark && !s->wiring.early_shift)
 		s->dark_used += s->budget.load;
-	}
+	s->dark_used += s->unpaid;
 
 	*step->account -= width;
 	s->shown = load->ending == STP16_PULSED ? NULL : step->account;

@@ -52,11 +52,11 @@ struct stp16_step {
  * @dark: the account of darkness
  * @dark_share: what the present period has paid into it
  * @dark_used: what its loads have needed
- * @allowance: the darkness that pulses may take while the reserve is still growing
  * @shown: the account that pays for the present light, or NULL
  * @shown_row: the row of that light, or -1
  * @ends: up to when it is paid for
  * @gap: the darkness after that which is paid for
+ * @unpaid: the darkness after that which its being a pulse will cost
  */
 struct stp16_schedule {
 	struct stp16_wiring wiring;
@@ -74,12 +74,12 @@ struct stp16_schedule {
 	s64 dark;
 	s64 dark_share;
 	s64 dark_used;
-	s64 allowance;
 
 	s64 *shown;
 	int shown_row;
 	ktime_t ends;
 	s64 gap;
+	s64 unpaid;
 };
 
 void stp16_schedule_set(struct stp16_schedule *s, const u16 *duties,
