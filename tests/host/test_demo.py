@@ -22,7 +22,7 @@ def test_the_demo_is_readable_when_piped():
 
     scrolled, broken = (re.sub("[^ .\n]", "#", drawing).split("\n")[3].replace(" ", "")
                         for drawing in re.findall(r"^   sign((?:   .*\n){8})", printed, re.M))
-    assert scrolled == "....#.#.#.#..#.#..#...#..#.#.#.#"
+    assert scrolled == "....####.#..#.#..#..#..#........"
     assert broken == "......#...#.###..#.#..#.##......"
     assert "sign pixel 114: row 3 column 18, chip 1 OUT2, sign::out114" in printed
 

@@ -3,6 +3,7 @@
 
 import argparse
 import contextlib
+import itertools
 import struct
 import sys
 import time
@@ -15,7 +16,7 @@ from .borrow import borrowed
 from .chain import FULL, Chain, find
 from .health import examine
 
-# Few LEDs are lit at a time, since nobody knows yet what the supply can give.
+# Few LEDs of a row are lit, since nobody knows yet what the supply can give.
 RAMP = (1, 3, 7, 20, 45, 90, 170, 254)
 FLICKERS_BELOW_HZ = 100
 DETECTIONS = 10
@@ -45,6 +46,8 @@ class Checklist:
     def __init__(self, test: Selftest, chain: Chain):
         self.test, self.chain = test, chain
         self.leds = sorted(chain.lamps)
+        rows = itertools.groupby(self.leds, lambda output: output // chain.columns)
+        self.ramp = {output: level for _, row in rows for output, level in zip(row, RAMP)}
         self.baseline: Optional[list[int]] = None
 
     def run(self) -> None:
@@ -83,7 +86,7 @@ class Checklist:
 
     def dimming(self) -> str:
         self.need_lit()
-        self.chain.show_only(dict(zip(self.leds, RAMP)))
+        self.chain.show_only(self.ramp)
         time.sleep(2)
         asked, actual = (int(sysfs.read(self.chain.path / name))
                          for name in ("refresh_hz", "actual_refresh_hz"))
@@ -138,7 +141,7 @@ class Checklist:
     def repeatable(self) -> str:
         first = self.first_result()
         for count in range(DETECTIONS):
-            self.chain.show_only(dict(zip(self.leds, RAMP)) if count % 2 else {})
+            self.chain.show_only(self.ramp if count % 2 else {})
             if changed := sorted(set(self.detect()) ^ set(first)):
                 raise Failure(f"detection {count + 2} differs in {name_some(self.chain, changed)}")
         return f"{DETECTIONS + 1} gave one result"

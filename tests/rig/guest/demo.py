@@ -116,7 +116,7 @@ class Tour:
 
     def sign(self) -> None:
         self.title("A word scrolls over a matrix")
-        self.scroll("ledchain text --device sign Welcome")
+        self.scroll("ledchain text --device sign Hello")
 
         self.title("Finding a dead pixel")
         self.type("ledchain text --device sign --still OPEN")

@@ -15,6 +15,7 @@ from .board import Board
 
 # On a lower terminal, the matrix is drawn at half its height to leave room for the prompt.
 TALL = 32
+ORIGIN_ON, ORIGIN_OFF = "\x1b[?6h", "\x1b[?6l"
 WELCOME = """\
 The host's files are here, read-only. Ctrl-D leaves. Try:
   echo 40 > bar::out3/brightness          echo heartbeat > bar::out9/trigger
@@ -35,14 +36,16 @@ def main(lines: int, columns: int) -> None:
     below = len(picture()) + 1
 
     fcntl.ioctl(0, termios.TIOCSWINSZ, struct.pack("4H", lines, columns, 0, 0))
-    print(f"\x1b[2J\x1b[{below};{lines}r\x1b[{below}H{WELCOME}", end="", flush=True)
+
+    # In origin mode, "clear" puts the cursor at the top of the part that scrolls, below the view.
+    print(f"\x1b[2J\x1b[{below};{lines}r{ORIGIN_ON}{WELCOME}", end="", flush=True)
     shell = ["bash", "--norc"] if Path("/bin/bash").exists() else ["sh"]
     with subprocess.Popen([*shell, "-i"], cwd="/sys/class/leds", env={
             **os.environ, "PS1": "board# ", "EMULATOR": "/sys/kernel/debug/emulator"}) as prompt:
         while prompt.poll() is None:
-            os.write(1, ("\x1b7" + "".join(f"\x1b[{row}H{text}\x1b[K" for row, text
-                                           in enumerate(picture(), 1)) + "\x1b8").encode())
-    print(f"\x1b[r\x1b[{lines}H", flush=True)
+            rows = "".join(f"\x1b[{row}H{text}\x1b[K" for row, text in enumerate(picture(), 1))
+            os.write(1, f"\x1b7{ORIGIN_OFF}{rows}\x1b8".encode())
+    print(f"{ORIGIN_OFF}\x1b[r\x1b[{lines}H", flush=True)
     termios.tcdrain(1)
 
 
