@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Where the test kernels come from on each kind of host, and what is said if they cannot."""
+"""Where the test kernels come from on each kind of host, and how their build can fail."""
 
 import hashlib
 import os
@@ -168,3 +168,17 @@ def test_a_needed_patch_that_does_not_apply_stops_the_build(tmp_path, monkeypatc
 @pytest.mark.parametrize("file", sorted(patches.FOLDER.glob("*.patch")), ids=lambda file: file.name)
 def test_each_patch_says_where_it_is_needed(tmp_path, file):
     assert patches.Patch(file).is_needed(tmp_path) == ("Needed: always" in file.read_text())
+
+
+@pytest.mark.parametrize("breaks, makes", [
+    ("", 1), ("$(MAKEFILES)", 2), ("$(MAKEFILES)$(KBUILD_NOCMDDEP)", 3)])
+def test_a_kernel_that_fails_with_the_quick_flags_gets_its_own(tmp_path, breaks, makes):
+    (tmp_path / "Makefile").write_text(f"linux:\n\techo >> makes\n\ttest -z '{breaks}'\n")
+    kernel.compile_kernel("Building", tmp_path, 1, ["linux"])
+    assert (tmp_path / "makes").read_text() == "\n" * makes
+
+
+def test_a_kernel_that_cannot_be_built_shows_why(tmp_path):
+    (tmp_path / "Makefile").write_text("linux:\n\t$(error no such compiler)\n")
+    with pytest.raises(RigError, match="(?s)build.log.*no such compiler"):
+        kernel.compile_kernel("Building", tmp_path, 1, ["linux"])

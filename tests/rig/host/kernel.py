@@ -116,6 +116,19 @@ def configure(tree: Path, build: Path, config: str) -> list[str]:
     return words
 
 
+def compile_kernel(title: str, build: Path, objects: int, words: list[str]) -> None:
+    """
+    Linux promises to build only with its own flags. If the quick ones fail, its own finish the
+    build, and if the two do not link together, they repeat it.
+    """
+    for shortcut in (f"MAKEFILES={shutil.copy(FOLDER / 'quick.mk', build)}", "KBUILD_NOCMDDEP=1"):
+        try:
+            return make_with_progress(title, build, objects, shortcut, *words)
+        except RigError:
+            print(f"{title}: failed; trying again with the kernel's own compiler flags")
+    make_with_progress(title, build, objects, *words)
+
+
 def build_uml(name: str) -> tuple[Path, Path]:
     """Returns the source tree and the build folder."""
     if name not in KERNELS:
@@ -136,15 +149,8 @@ def build_uml(name: str) -> tuple[Path, Path]:
             for patch in needed:
                 patch.apply(tree, build)
                 print(f"Applied {patch.path.name} to Linux {version(tree)}")
-
-            title = f"Building User-Mode Linux {version(tree)}, once"
-            quick = shutil.copy(FOLDER / "quick.mk", build)
-            try:
-                make_with_progress(title, build, recipe.objects, f"MAKEFILES={quick}", *words)
-            except RigError:
-                # Linux promises to build only at -O2 and -Os.
-                print("That failed. Trying again with the kernel's own compiler flags.")
-                make_with_progress(title, build, recipe.objects, *words)
+            compile_kernel(f"Building User-Mode Linux {version(tree)}, once", build,
+                           recipe.objects, words)
             (build / "done").touch()
     return tree, build
 
