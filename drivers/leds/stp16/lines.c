@@ -51,6 +51,12 @@ static int stp16_lines_get_direction(struct gpio_chip *gc, unsigned int offset)
 	return GPIO_LINE_DIRECTION_OUT;
 }
 
+/* Older kernels hand out a line that is not valid, unless the chip has this method. */
+static int stp16_lines_request(struct gpio_chip *gc, unsigned int offset)
+{
+	return 0;
+}
+
 static int stp16_lines_init_valid_mask(struct gpio_chip *gc, unsigned long *valid,
 				       unsigned int count)
 {
@@ -77,6 +83,7 @@ int stp16_lines_register(struct stp16_chain *chain)
 	gc->ngpio = chain->outputs;
 	gc->can_sleep = true;
 	gc->init_valid_mask = stp16_lines_init_valid_mask;
+	gc->request = stp16_lines_request;
 	gc->get_direction = stp16_lines_get_direction;
 	gc->direction_output = stp16_lines_set;
 	gc->get = stp16_lines_get;
