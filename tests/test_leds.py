@@ -2,6 +2,7 @@
 """LEDs on and off: wiring, names, triggers, probe and bad device trees."""
 
 import errno
+import os
 import random
 import time
 
@@ -11,7 +12,7 @@ from rig.guest.board import LEDS, write
 from rig.guest.init import insmod, rmmod
 from rig.guest.meters import thread_wakeups
 from support import (ALL_WIRINGS, DETECTING, GREEN, add_led, add_rgb, add_spi_expander, add_supply,
-                     ever_lit, fails, nothing_registered, on_expander)
+                     ever_lit, fails, in_child, nothing_registered, on_expander)
 
 
 @pytest.mark.parametrize("width", [8, 16])
@@ -39,7 +40,10 @@ def test_siblings(board, log, wiring, chip, width, detects):
     chain.led(f"{chip}::out{2 * width - 1}")["brightness"] = 255
     assert chain.lit() == [2 * width - 1]
     assert ("faults" in chain) == detects
-    assert "output_current_microamp" not in chain and "currents are not known" in log()
+    if chip == "stp16dp05":
+        assert int(chain["output_current_microamp"]) == pytest.approx(20_000, rel=0.05)
+    else:
+        assert "output_current_microamp" not in chain and "currents are not known" in log()
 
 
 @pytest.mark.parametrize("wiring, signals", [
@@ -247,7 +251,10 @@ BAD_TREES = {
     "reg past the end": ({}, led(32), "led@20: reg is 32, must be 0 to 31"),
     "no reg": ({}, lambda node: node.child("led"), "led: reg is missing"),
     "reg twice": ({}, lambda node: add_rgb(node, [2, 1, 0]), "led@0: reg 0 is used twice"),
-    "max-brightness": ({}, led(3, max_brightness=1), "max-brightness is not supported"),
+    "cpu": ({"st,max-cpu-percent": 91}, None, "st,max-cpu-percent is 91, must be 5 to 90"),
+    "max-brightness": ({}, led(3, max_brightness=0), "led@3: max-brightness is 0"),
+    "dot correction": ({}, lambda node: add_led(node, 3, {"st,dot-correction": 256}),
+                       "led@3: st,dot-correction is 256, must be 0 to 255"),
     "color": ({}, led(3, color=99), "led@3: color is 99"),
     "current": ({"st,rext-ohms": [2025, 1000]}, led(16, led_max_microamp=19999),
                 "led-max-microamp is 19999, but st,rext-ohms gives 20000"),
@@ -312,7 +319,7 @@ def test_spi_mode_in_the_tree_is_overruled(board):
     assert chain.lit() == [1]
 
 
-SETTINGS = {"refresh_hz": (50, 5000), "global_brightness": (0, 255),
+SETTINGS = {"refresh_hz": (50, 5000), "global_brightness": (0, 255), "max_cpu_percent": (5, 90),
             "fault_detect_interval_ms": (100, 2**32 - 1)}
 
 
@@ -330,6 +337,20 @@ def test_numbers_as_typed(board, name):
     assert chain[name] == str(least + i)
     chain[name] = most
     assert chain[name] == str(most)
+
+
+def test_only_root_may_hand_out_cpu_time(board):
+    chain = board.chain(parameters="cpu=40")
+    for name in ("max_cpu_percent", "refresh_hz"):
+        (chain.path / name).chmod(0o666)
+
+    def as_a_user(name):
+        os.setuid(1000)
+        chain[name] = 90
+
+    assert in_child(lambda: as_a_user("refresh_hz"))() == 0
+    assert in_child(lambda: as_a_user("max_cpu_percent"))() == errno.EPERM
+    assert chain["max_cpu_percent"] == "40"
 
 
 def test_curve_as_typed(board):

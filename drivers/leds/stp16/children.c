@@ -28,8 +28,17 @@ static const char * const stp16_led_properties[] = {
 };
 
 static const char * const stp16_color_properties[] = {
-	"color", "led-max-microamp", "st,dot-correction", NULL
+	"color", "default-intensity", "led-max-microamp", "st,dot-correction", NULL
 };
+
+static void stp16_warn_child(struct stp16_chain *chain, struct fwnode_handle *node,
+			     const char * const *known)
+{
+	stp16_warn_unknown(chain->dev, node, known);
+	if (!chain->num_microamp)
+		stp16_warn_ignored(chain->dev, node, "led-max-microamp",
+				   "no current is known from st,rext-ohms");
+}
 
 static int stp16_read_reg(struct stp16_chain *chain, struct fwnode_handle *node, u32 *reg)
 {
@@ -75,7 +84,7 @@ static int stp16_read_tint(struct device *dev, struct fwnode_handle *node,
 static int stp16_read_output(struct stp16_chain *chain, struct stp16_led_spec *spec,
 			     struct fwnode_handle *node, u32 correction)
 {
-	struct stp16_color color = { .correction = correction };
+	struct stp16_color color = { .correction = correction, .intensity = STP16_FULL };
 	int ret;
 
 	ret = stp16_read_reg(chain, node, &color.output);
@@ -89,6 +98,13 @@ static int stp16_read_output(struct stp16_chain *chain, struct stp16_led_spec *s
 	ret = stp16_check_current(chain, node, color.output);
 	if (ret)
 		return ret;
+
+	if (spec->multicolor) {
+		ret = stp16_read_u32(chain->dev, node, "default-intensity", 0, STP16_FULL,
+				     &color.intensity);
+		if (ret)
+			return ret;
+	}
 
 	if (__test_and_set_bit(color.output, chain->declared))
 		return dev_err_probe(chain->dev, -EINVAL, "%pfwP: reg %u is used twice\n",
@@ -140,7 +156,7 @@ static int stp16_read_colors(struct stp16_chain *chain, struct stp16_led_spec *s
 		if (ret)
 			return ret;
 
-		stp16_warn_unknown(dev, child, stp16_color_properties);
+		stp16_warn_child(chain, child, stp16_color_properties);
 	}
 
 	if (!spec->num_colors)
@@ -176,12 +192,17 @@ static int stp16_read_brightness(struct device *dev, struct stp16_led_spec *spec
 	if (ret)
 		return ret;
 
-	/* The latch cannot be read, so "keep" means off. */
-	if (led_init_default_state_get(spec->node) == LEDS_DEFSTATE_ON)
+	if (fwnode_property_match_string(spec->node, "default-state", "on") == 0) {
 		spec->brightness = min(brightness, spec->limit);
-	else
-		stp16_warn_ignored(dev, spec->node, "default-brightness",
-				   "default-state is not \"on\"");
+		return 0;
+	}
+
+	stp16_warn_ignored(dev, spec->node, "default-brightness", "default-state is not \"on\"");
+
+	/* The latch cannot be read, so there is nothing to "keep". */
+	if (fwnode_property_match_string(spec->node, "default-state", "off") != 0)
+		stp16_warn_ignored(dev, spec->node, "default-state",
+				   "only \"on\" and \"off\" are possible");
 
 	return 0;
 }
@@ -257,7 +278,7 @@ static int stp16_add_child(struct stp16_chain *chain, struct fwnode_handle *node
 	if (ret)
 		return ret;
 
-	stp16_warn_unknown(chain->dev, node, stp16_led_properties);
+	stp16_warn_child(chain, node, stp16_led_properties);
 
 	return stp16_leds_add(chain, &spec);
 }
@@ -268,6 +289,7 @@ static int stp16_add_all_outputs(struct stp16_chain *chain)
 		.limit = STP16_FULL,
 		.num_colors = 1,
 		.colors[0].correction = STP16_FULL,
+		.colors[0].intensity = STP16_FULL,
 	};
 	int ret;
 

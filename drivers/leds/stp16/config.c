@@ -4,6 +4,7 @@
 #include <linux/array_size.h>
 #include <linux/device.h>
 #include <linux/gpio/consumer.h>
+#include <linux/of.h>
 #include <linux/property.h>
 
 #include "chain.h"
@@ -17,8 +18,9 @@
 
 static const char * const stp16_chain_properties[] = {
 	"#daisy-chained-devices", "#gpio-cells", "clk-gpios", "compatible", "gpio-controller",
-	"gpio-line-names", "label", "le-gpios", "oe-gpios", "pinctrl-*", "power-domain*",
-	"pwm-names", "pwms", "row-address-gpios", "row-gpios", "sdi-gpios", "sdo-gpios", "spi-*",
+	"gpio-line-names", "gpio-reserved-ranges", "label", "le-gpios", "oe-gpios", "pinctrl-*",
+	"power-domain*", "pwm-names", "pwms", "row-address-gpios", "row-gpios", "sdi-gpios",
+	"sdo-gpios", "spi-*",
 	"st,chain-length", "st,cie1931", "st,fault-detect-interval-ms", "st,fault-detect-max-on",
 	"st,fault-ignore", "st,global-brightness", "st,max-cpu-percent", "st,refresh-hz",
 	"st,rext-ohms", "st,row-blank-ns", "st,rows", "vdd-supply", "vled-supply", NULL
@@ -126,10 +128,36 @@ int stp16_read_settings(struct stp16_chain *chain, u32 settings[STP16_SETTINGS])
 			      STP16_MAX_CPU_PERCENT, &settings[STP16_SET_CPU_PERCENT]);
 }
 
+static void stp16_warn_unused_pins(struct stp16_chain *chain)
+{
+	static const char * const pins[] = { "clk", "le", "oe", "sdi", "sdo" };
+	const struct stp16_wire *wire = chain->wire;
+	struct device *dev = chain->dev;
+	const struct fwnode_handle *node = dev_fwnode(dev);
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(pins); i++)
+		if (gpiod_count(dev, pins[i]) > 1)
+			dev_warn(dev, "%pfwP: %s-gpios is ignored after its first line\n", node,
+				 pins[i]);
+
+	if (!wire->bus->hz)
+		stp16_warn_ignored(dev, node, "spi-max-frequency", "the chain is on GPIOs");
+
+	/* With GPIO lines and no oe-gpios, it is the PWM that keeps /OE asserted. */
+	if (!wire->wiring.pwm && device_property_present(dev, "oe-gpios"))
+		stp16_warn_ignored(dev, node, "pwms", wire->lines ?
+				   "GPIO lines need /OE asserted" : "rows need /OE as a GPIO");
+	else if (of_count_phandle_with_args(dev_of_node(dev), "pwms", "#pwm-cells") > 1)
+		dev_warn(dev, "%pfwP: pwms is ignored after its first PWM\n", node);
+}
+
 /* Names each property of the chain's node that has no effect. */
 void stp16_warn_unused(struct stp16_chain *chain)
 {
-	static const char * const pins[] = { "clk", "le", "oe", "sdi", "sdo" };
+	static const char * const of_lines[] = {
+		"#gpio-cells", "gpio-line-names", "gpio-reserved-ranges",
+	};
 	static const char * const of_detection[] = {
 		"st,fault-detect-interval-ms", "st,fault-detect-max-on", "st,fault-ignore",
 	};
@@ -139,11 +167,10 @@ void stp16_warn_unused(struct stp16_chain *chain)
 	unsigned int i;
 
 	stp16_warn_unknown(dev, node, stp16_chain_properties);
+	stp16_warn_unused_pins(chain);
 
-	for (i = 0; i < ARRAY_SIZE(pins); i++)
-		if (gpiod_count(dev, pins[i]) > 1)
-			dev_warn(dev, "%pfwP: %s-gpios is ignored after its first line\n", node,
-				 pins[i]);
+	for (i = 0; i < ARRAY_SIZE(of_lines) && !wire->lines; i++)
+		stp16_warn_ignored(dev, node, of_lines[i], "it needs gpio-controller");
 
 	for (i = 0; i < ARRAY_SIZE(of_detection) && !chain->faults; i++)
 		stp16_warn_ignored(dev, node, of_detection[i], "there is no fault detection");
@@ -152,11 +179,7 @@ void stp16_warn_unused(struct stp16_chain *chain)
 		stp16_warn_ignored(dev, node, "st,rows", "it needs row-address-gpios");
 	if (chain->rows == 1)
 		stp16_warn_ignored(dev, node, "st,row-blank-ns", "the chain has no rows");
-	if (!wire->wiring.pwm)
-		stp16_warn_ignored(dev, node, "pwms", wire->lines ?
-				   "GPIO lines need /OE asserted" : "rows need /OE as a GPIO");
-	if (!wire->lines)
-		stp16_warn_ignored(dev, node, "gpio-line-names", "it needs gpio-controller");
 	if (device_property_present(dev, "st,chain-length"))
-		stp16_warn_ignored(dev, node, "#daisy-chained-devices", "st,chain-length comes first");
+		stp16_warn_ignored(dev, node, "#daisy-chained-devices",
+				   "st,chain-length comes first");
 }

@@ -194,6 +194,7 @@ static int stp16_led_register(struct stp16_led *led, const struct stp16_led_spec
 
 	/* The class has read max-brightness for itself, however great that is. */
 	cdev->max_brightness = spec->limit;
+	cdev->brightness = min(cdev->brightness, spec->limit);
 
 	ret = devm_add_action_or_reset(chain->dev, stp16_led_unregister, cdev);
 	if (ret)
@@ -221,7 +222,7 @@ int stp16_leds_add(struct stp16_chain *chain, const struct stp16_led_spec *spec)
 	for (color = spec->colors; color < &spec->colors[spec->num_colors]; color++) {
 		led->colors[led->mc.num_colors++] = (struct mc_subled) {
 			.color_index = color->id,
-			.intensity = STP16_FULL,
+			.intensity = color->intensity,
 			.max_intensity = STP16_FULL,
 			.channel = color->output,
 		};

@@ -13,11 +13,13 @@ struct stp16_chain;
  * @output: the output
  * @id: its LED_COLOR_ID_*
  * @correction: its dot correction
+ * @intensity: its intensity at first
  */
 struct stp16_color {
 	u32 output;
 	u32 id;
 	u32 correction;
+	u32 intensity;
 };
 
 /**
