@@ -9,8 +9,13 @@
 #include <linux/export.h>
 #include <linux/limits.h>
 #include <linux/math.h>
+#include <linux/math64.h>
+#include <linux/minmax.h>
 
 #include "duties.h"
+
+/* The curve is a straight line up to this level. */
+#define STP16_CIE_KNEE		20
 
 /* Luminance, out of U16_MAX, of the lightness L* = 100 * level / 255 */
 static const u16 stp16_cie1931[STP16_FULL + 1] = {
@@ -94,7 +99,7 @@ EXPORT_SYMBOL_IF_KUNIT(stp16_unmix_level);
  * @levels: the level of each output
  * @count: their number
  * @curve: the curve
- * @multicolor: the chain has multicolor LEDs
+ * @exact: the chain has multicolor LEDs, or a PWM whose light the duties must match
  *
  * Each bit costs a load in every period, so only a chain whose light falls
  * between the curve's own steps gets two more.
@@ -102,9 +107,9 @@ EXPORT_SYMBOL_IF_KUNIT(stp16_unmix_level);
  * Return: the number of bits, at most STP16_MAX_BITS.
  */
 unsigned int stp16_duty_bits(const struct stp16_level *levels, unsigned int count,
-			     enum stp16_curve curve, bool multicolor)
+			     enum stp16_curve curve, bool exact)
 {
-	bool cie = curve == STP16_CURVE_CIE1931, fine = cie && multicolor;
+	bool cie = curve == STP16_CURVE_CIE1931, fine = cie && exact;
 	unsigned int i;
 
 	for (i = 0; i < count && !fine; i++)
@@ -136,3 +141,36 @@ void stp16_calc_duties(u16 *duties, const struct stp16_level *levels, unsigned i
 	}
 }
 EXPORT_SYMBOL_IF_KUNIT(stp16_calc_duties);
+
+/* Out of STP16_FINE_FULL. The table's first entries have too few digits for that. */
+static u32 stp16_fine_light(enum stp16_curve curve, u8 level)
+{
+	if (level < STP16_CIE_KNEE)
+		return (stp16_light(curve, STP16_CIE_KNEE) << 8) * level / STP16_CIE_KNEE;
+
+	return stp16_light(curve, level) << 8;
+}
+
+/**
+ * stp16_calc_brightest() - the light of the brightest output, finer than a duty, for a PWM
+ * @levels: the level of each output, of which at least one is lit
+ * @count: their number
+ * @curve: the curve
+ *
+ * Return: the light, out of STP16_FINE_FULL. It is no less than the least duty,
+ * since less would take a PWM period of seconds.
+ */
+u32 stp16_calc_brightest(const struct stp16_level *levels, unsigned int count,
+			 enum stp16_curve curve)
+{
+	const struct stp16_level *level;
+	u64 most = 0;
+
+	for (level = levels; level < &levels[count]; level++)
+		most = max(most, (u64)stp16_fine_light(curve, level->brightness) *
+				 stp16_fine_light(curve, level->intensity) * level->correction);
+
+	return max_t(u32, div_u64(most, STP16_FINE_FULL * STP16_FULL),
+		     STP16_FINE_FULL >> STP16_MAX_BITS);
+}
+EXPORT_SYMBOL_IF_KUNIT(stp16_calc_brightest);

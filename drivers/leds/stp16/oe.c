@@ -302,7 +302,7 @@ int stp16_oe_set_duty(struct stp16_oe *oe, struct stp16_duty duty)
 
 	oe->lit = true;
 
-	return stp16_pwm_set(oe->pwm, duty);
+	return duty.lit == duty.whole ? stp16_pwm_assert(oe->pwm) : stp16_pwm_set(oe->pwm, duty);
 }
 
 /* Asserts /OE for good: from now on the chain is as one whose /OE is not wired. */

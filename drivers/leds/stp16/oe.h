@@ -68,6 +68,12 @@ void stp16_oe_unguard(struct stp16_oe *oe);
 void stp16_oe_blank_at(struct stp16_oe *oe, ktime_t when);
 void stp16_oe_flush(struct stp16_oe *oe);
 
+/* Whether the PWM would take light from a plane */
+static inline bool stp16_oe_is_dimmed(const struct stp16_oe *oe)
+{
+	return oe->pwm_has_pad && !stp16_pwm_is_asserted(oe->pwm);
+}
+
 static inline int stp16_oe_take_cpu_time(struct stp16_oe *oe)
 {
 	return atomic_xchg(&oe->cpu, 0);

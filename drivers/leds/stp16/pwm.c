@@ -9,7 +9,9 @@
 #include <linux/math.h>
 #include <linux/math64.h>
 #include <linux/pinctrl/consumer.h>
+#include <linux/property.h>
 #include <linux/pwm.h>
+#include <linux/ratelimit.h>
 
 #include "pwm.h"
 
@@ -26,6 +28,9 @@
  * @min_pulse_ns: the shortest pulse that the chips take
  * @duty: what was last set
  * @period_ns: the period that was set with it
+ * @known: the hardware has that setting; not so at first, or after an error
+ * @failure: something has failed since the PWM last lit the chain
+ * @limit: limits the messages of a PWM that fails on and off
  */
 struct stp16_pwm {
 	struct device *dev;
@@ -36,6 +41,9 @@ struct stp16_pwm {
 	u32 min_pulse_ns;
 	struct stp16_duty duty;
 	u64 period_ns;
+	bool known;
+	bool failure;
+	struct ratelimit_state limit;
 };
 
 /**
@@ -67,9 +75,12 @@ void stp16_pwm_calc(struct stp16_duty duty, u32 min_pulse_ns, u64 *period_ns, u6
 }
 EXPORT_SYMBOL_IF_KUNIT(stp16_pwm_calc);
 
+/* The caller retries for as long as it takes, so a lasting failure is logged once. */
 static int stp16_pwm_failed(struct stp16_pwm *pwm, const char *what, int error)
 {
-	dev_err_ratelimited(pwm->dev, "pwms: cannot %s: %pe\n", what, ERR_PTR(error));
+	if (!pwm->failure && __ratelimit(&pwm->limit))
+		dev_err(pwm->dev, "pwms: cannot %s: %pe\n", what, ERR_PTR(error));
+	pwm->failure = true;
 
 	return error;
 }
@@ -86,28 +97,42 @@ static int stp16_pwm_apply(struct stp16_pwm *pwm, struct stp16_duty duty, u32 lo
 	state.enabled = true;
 
 	ret = pwm_apply_might_sleep(pwm->pwm, &state);
-	if (ret)
+	pwm->known = !ret;
+	if (ret) {
+		/* The setting may have been taken all the same. */
+		pwm->period_ns = max(pwm->period_ns, state.period);
 		return stp16_pwm_failed(pwm, "set the PWM on /OE", ret);
+	}
 
 	pwm->duty = duty;
 	pwm->period_ns = state.period;
+	if (duty.lit)
+		pwm->failure = false;
 
 	return 0;
 }
 
 int stp16_pwm_set(struct stp16_pwm *pwm, struct stp16_duty duty)
 {
+	int ret;
+
+	/*
+	 * A request or an error may change a channel unknown to the PWM core, which
+	 * passes over a state that equals the last one. Of these two, one does not.
+	 */
+	if (!pwm->known) {
+		ret = stp16_pwm_apply(pwm, STP16_DUTY_OFF, STP16_PWM_TICK_NS);
+		if (ret)
+			return ret;
+	}
+
 	return stp16_pwm_apply(pwm, duty, 0);
 }
 
-/* Sets @duty if that is less light, and then waits until it holds. */
-int stp16_pwm_lower(struct stp16_pwm *pwm, struct stp16_duty duty)
+static int stp16_pwm_set_and_wait(struct stp16_pwm *pwm, struct stp16_duty duty)
 {
 	u64 period_ns = pwm->period_ns;
 	int ret;
-
-	if ((u64)duty.lit * pwm->duty.whole >= (u64)pwm->duty.lit * duty.whole)
-		return 0;
 
 	ret = stp16_pwm_set(pwm, duty);
 	if (ret)
@@ -117,6 +142,26 @@ int stp16_pwm_lower(struct stp16_pwm *pwm, struct stp16_duty duty)
 	fsleep(DIV_ROUND_UP_ULL(period_ns, NSEC_PER_USEC));
 
 	return 0;
+}
+
+/* Sets @duty if that is less light, and then waits until it holds. */
+int stp16_pwm_lower(struct stp16_pwm *pwm, struct stp16_duty duty)
+{
+	if (pwm->known && (u64)duty.lit * pwm->duty.whole >= (u64)pwm->duty.lit * duty.whole)
+		return 0;
+
+	return stp16_pwm_set_and_wait(pwm, duty);
+}
+
+bool stp16_pwm_is_asserted(const struct stp16_pwm *pwm)
+{
+	return pwm->known && pwm->duty.lit == pwm->duty.whole;
+}
+
+/* Sets full light, and waits until it holds. */
+int stp16_pwm_assert(struct stp16_pwm *pwm)
+{
+	return stp16_pwm_is_asserted(pwm) ? 0 : stp16_pwm_set_and_wait(pwm, STP16_DUTY_ON);
 }
 
 int stp16_pwm_take_pad(struct stp16_pwm *pwm)
@@ -155,6 +200,32 @@ static int stp16_pwm_find_states(struct stp16_pwm *pwm, bool shares_pad)
 	return 0;
 }
 
+/* Says which PWM could not be had, and why. Returns the error for probe. */
+static int stp16_pwm_refused(struct device *dev, int error)
+{
+	struct fwnode_reference_args args;
+	const char *reason;
+
+	if (fwnode_property_get_reference_args(dev_fwnode(dev), "pwms", "#pwm-cells", 0, 0, &args))
+		return dev_err_probe(dev, error, "cannot get pwms: it names no PWM controller\n");
+
+	if (!fwnode_device_is_available(args.fwnode)) {
+		/* The PWM core would have probe wait for it, in silence and for ever. */
+		error = -ENODEV;
+		reason = "its controller is disabled";
+	} else if (error == -EPROBE_DEFER) {
+		reason = "its controller has no driver yet";
+	} else {
+		reason = error == -EBUSY ? "something else has it" : "its controller refuses";
+	}
+
+	dev_err_probe(dev, error, "cannot get pwms, channel %llu of %pfwP: %s\n",
+		      args.nargs ? args.args[0] : 0, args.fwnode, reason);
+	fwnode_handle_put(args.fwnode);
+
+	return error;
+}
+
 /**
  * stp16_pwm_get() - take the chain's PWM, and set it to darkness
  * @dev: the chain's device
@@ -175,13 +246,12 @@ struct stp16_pwm *stp16_pwm_get(struct device *dev, u32 min_pulse_ns, bool share
 
 	pwm->dev = dev;
 	pwm->min_pulse_ns = min_pulse_ns;
+	ratelimit_state_init(&pwm->limit, 60 * HZ, 3);
 
 	/* Before the pins, so that on unbind the pad is let go of first. */
 	pwm->pwm = devm_pwm_get(dev, NULL);
-	ret = PTR_ERR_OR_ZERO(pwm->pwm);
-	if (ret)
-		return ERR_PTR(dev_err_probe(dev, ret, "cannot get pwms%s\n", ret == -EBUSY ?
-					     ": something else has that PWM channel" : ""));
+	if (IS_ERR(pwm->pwm))
+		return ERR_PTR(stp16_pwm_refused(dev, PTR_ERR(pwm->pwm)));
 
 	pwm_get_args(pwm->pwm, &args);
 	if (args.period < 2 * min_pulse_ns || args.period > NSEC_PER_SEC / 50)
@@ -193,17 +263,12 @@ struct stp16_pwm *stp16_pwm_get(struct device *dev, u32 min_pulse_ns, bool share
 	if (ret)
 		return ERR_PTR(ret);
 
-	/*
-	 * Requesting a channel may reset it unknown to the PWM core, which passes
-	 * over a state that equals the last one. One of these two does not.
-	 */
-	ret = stp16_pwm_apply(pwm, STP16_DUTY_OFF, STP16_PWM_TICK_NS);
-	if (ret)
-		return ERR_PTR(ret);
-
 	ret = stp16_pwm_set(pwm, STP16_DUTY_OFF);
 	if (ret)
 		return ERR_PTR(ret);
+
+	/* What the channel's last user has set may hold until the end of a period. */
+	fsleep(DIV_ROUND_UP_ULL(args.period, NSEC_PER_USEC));
 
 	return pwm;
 }

@@ -25,6 +25,8 @@ void stp16_pwm_calc(struct stp16_duty duty, u32 min_pulse_ns, u64 *period_ns, u6
 struct stp16_pwm *stp16_pwm_get(struct device *dev, u32 min_pulse_ns, bool shares_pad);
 int stp16_pwm_set(struct stp16_pwm *pwm, struct stp16_duty duty);
 int stp16_pwm_lower(struct stp16_pwm *pwm, struct stp16_duty duty);
+int stp16_pwm_assert(struct stp16_pwm *pwm);
+bool stp16_pwm_is_asserted(const struct stp16_pwm *pwm);
 int stp16_pwm_take_pad(struct stp16_pwm *pwm);
 int stp16_pwm_free_pad(struct stp16_pwm *pwm);
 
