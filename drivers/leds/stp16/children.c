@@ -132,7 +132,8 @@ static int stp16_read_colors(struct stp16_chain *chain, struct stp16_led_spec *s
 
 	if (!IS_REACHABLE(CONFIG_LEDS_CLASS_MULTICOLOR))
 		return dev_err_probe(dev, -EINVAL,
-				     "%pfwP: needs a kernel with CONFIG_LEDS_CLASS_MULTICOLOR\n", node);
+				     "%pfwP: needs a kernel with CONFIG_LEDS_CLASS_MULTICOLOR\n",
+				     node);
 
 	ret = stp16_read_tint(dev, node, &common);
 	if (ret)

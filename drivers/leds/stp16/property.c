@@ -95,5 +95,6 @@ void stp16_warn_unknown(struct device *dev, const struct fwnode_handle *node,
 	for_each_property_of_node(np, property)
 		if (!stp16_is_listed(property->name, stp16_standard_properties) &&
 		    !stp16_is_listed(property->name, known))
-			stp16_warn_ignored(dev, node, property->name, "this driver does not know it");
+			stp16_warn_ignored(dev, node, property->name,
+					   "this driver does not know it");
 }
