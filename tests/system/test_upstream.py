@@ -132,7 +132,9 @@ def test_bindings_and_overlays(work):
     every = "length=3,label=x,rext=1000,refresh=500,cie1931,global=9,max_on=4,interval=100"
     for line in ("stp16-example", "stp16-spi", "stp16-spi,no_le,no_oe,cs=1", f"stp16-spi,{every}",
                  f"stp16-gpio,clk=4,{every}", "stvm100,vcom0=-500000,vcom127=-3000000,no_wp",
-                 "stvm100,avdd=10000000,rset=24900,r1=200000,r2=200000,min=9,removable,label=x"):
+                 "stvm100,avdd=10000000,rset=24900,r1=200000,r2=200000,min=9,removable,label=x",
+                 "stp16-spi1,detect,cpu=50,rows=8,row_low,row_blank=3000", "stvm100,bus=10",
+                 "stp16-gpio,oe_pwm=18,pwm_channel=2", "stp16-spi,addr_rows=16"):
         assert complaints(line) == "", line
     assert re.search("st,chain-length.* 257", complaints("stp16-gpio,length=257"))
     assert "st,raw-range" in complaints("stvm100,max=128")
