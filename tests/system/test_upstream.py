@@ -44,7 +44,7 @@ def configure(work, **options):
                    env={"KBUILD_MODPOST_WARN": "1"})
 
     options = {**dict.fromkeys(cross.NEEDED, "y"), **dict.fromkeys((*OPTIONS, "KUNIT"), "m"),
-               **options}
+               "LEDS_TRIGGER_DEFAULT_ON": "y", **options}
     (work / "wanted").write_text("".join(f"CONFIG_{name}={options[name]}\n" for name in options))
     make(f"KCONFIG_ALLCONFIG={work}/wanted", "allnoconfig")
     return make
@@ -65,10 +65,10 @@ def test_as_a_folder_of_the_tree(untouched):
     try:
         for name, line in lines.items():
             run("sed", "-i", f"$a {line}", work / "linux" / name)
-        make = configure(work, STVM100="y", LEDS_STP16_SPI="n")
+        make = configure(work, STVM100="y", LEDS_STP16_SPI="n", LEDS_STP16_KUNIT_TEST="n")
         assert "# ST LED sink chains and VCOM" in (work / "arm64/.config").read_text()
         make("modules")
-        assert modules_of(work) == sorted(set(MODULES) - {"stvm100", "leds-stp16-spi"})
+        assert modules_of(work) == ["leds-stp16-core", "leds-stp16-gpio", "stvm100-test"]
         make("drivers/misc/")
         assert "stvm100_probe" in run("aarch64-linux-gnu-nm", "drivers/misc/built-in.a",
                                       cwd=work / "arm64")
