@@ -1,0 +1,303 @@
+# SPDX-License-Identifier: GPL-2.0
+"""A hardware PWM on /OE. All times are the cost model's."""
+
+import time
+from pathlib import Path
+
+import pytest
+
+from rig.guest import meters, peers
+from rig.guest.board import PWM_PIN, add_led, read
+from rig.overlay import Overlay
+from support import DETECTING, PINMUX_BUS, PWM_BUS, ever_lit, nothing_registered
+
+PERIOD_NS = 50_000
+PWM_FUNCTION = 3
+
+# Each wiring and each Pi, with and without oe-gpios
+SETUPS = [("spi", 5, True), ("gpio", 4, True), ("spi", 4, False), ("gpio", 5, False)]
+on_each_setup = pytest.mark.parametrize("wiring, pi, oe_gpios", SETUPS)
+
+
+def wire(board, wiring="spi", pi=5, oe_gpios=True, chips=2, parameters="", **knobs):
+    board.pwm.set(pi=pi)
+    tree = board.wire(wiring, chips, parameters=parameters, pwm=True, **knobs)
+    if not oe_gpios:
+        tree.device().set({"oe-gpios": None})
+    return tree
+
+
+def bind(board, *words, **more):
+    return board.bind(wire(board, *words, **more))
+
+
+def pwm_has_pad(board):
+    return board.part.read().all("functions")[PWM_PIN] == PWM_FUNCTION
+
+
+def light_asked(curve, level, global_brightness=255):
+    lightness = 100 * level / 255
+    light = lightness / 903.3 if lightness <= 8 else ((lightness + 16) / 116) ** 3
+    return (light if curve == "cie1931" else level / 255) * global_brightness / 255
+
+
+@pytest.mark.parametrize("wiring, pi, oe_gpios", [*SETUPS, ("three-wire", 5, True)])
+def test_one_duty_takes_no_wake_up_and_no_clock(board, wiring, pi, oe_gpios):
+    chain = bind(board, wiring, pi, oe_gpios)
+    chain["global_brightness"] = 51
+    chain.show([255, 0] * 16)
+    wakeups = meters.thread_wakeups()
+    seen = chain.pins.measure(2)
+    assert seen.duty() == pytest.approx([0.2, 0] * 16, rel=1e-3)
+    assert seen.all("pulses")[0] == pytest.approx(seen["window_ns"] / PERIOD_NS, abs=1)
+    assert seen["clocks"] == 0 and meters.thread_wakeups() == wakeups
+    assert chain["actual_refresh_hz"] == "0"
+    assert "oe pwm" in read(Path("/sys/kernel/debug/leds-stp16", chain.path.name, "timing"))
+
+
+@pytest.mark.parametrize("pi, parameters", [
+    (4, "oe_pwm=13"), (4, "oe_pwm=18"), (5, "oe_pwm=19,pwm_channel=3")])
+def test_other_pads(board, pi, parameters):
+    board.pwm.set(pi=pi)
+    chain = board.chain("gpio", parameters=parameters)
+    chain.show([51])
+    seen = chain.pins.measure(0.1)
+    assert seen.duty()[0] == pytest.approx(0.2, rel=0.01) and seen["clocks"] == 0
+
+
+@on_each_setup
+def test_one_led_fades_without_a_clock(board, wiring, pi, oe_gpios):
+    chain = bind(board, wiring, pi, oe_gpios)
+    chain.show([0, 1])
+    chain.pins.set("clear")
+    for level in [*range(1, 256, 16), 255, *range(254, 0, -16)]:
+        chain.led(1)["brightness"] = level
+        time.sleep(0.002)
+    seen = chain.pins.read()
+    assert seen["clocks"] == 0 and ever_lit(seen) == [1]
+
+
+@pytest.mark.parametrize("curve", ["linear", "cie1931"])
+@pytest.mark.parametrize("pi, width", [(5, 16), (4, 8)])
+def test_light_is_within_a_percent(board, pi, width, curve):
+    chain = bind(board, pi=pi, width=width)
+    chain["brightness_curve"] = curve
+    errors = {}
+    for dimmed in (255, 254, 100, 7):
+        chain["global_brightness"] = dimmed
+        for level in (1, 2, 3, 5, 10, 11, 19, 20, 21, 50, 127, 200, 253, 254, 255):
+            asked = light_asked(curve, level, dimmed)
+            # So many pulses that the ends of the window hardly count
+            seconds = 400 * max(PERIOD_NS, 200 / asked) / 1e9
+            chain.show([level], 0.05)
+            errors[dimmed, level] = chain.pins.measure(seconds).duty()[0] / asked - 1
+    assert {case: error for case, error in errors.items() if abs(error) > 0.01} == {}
+
+
+def test_the_faintest_light_there_is(board):
+    chain = bind(board, parameters="cie1931,global=1")
+    chain.show([1], 0.1)
+    _, _, period, lit = board.pwm.read().all("channel0")
+    assert lit == 100 and lit / period == pytest.approx(light_asked("cie1931", 1, 1), rel=0.01)
+
+
+def test_the_period_grows_only_for_a_pulse_that_the_chips_would_miss(board):
+    chain = bind(board)
+    periods = {}
+    for dimmed in (255, 128, 25):
+        chain["global_brightness"] = dimmed
+        chain.show([1])
+        periods[dimmed] = board.pwm.read().all("channel0")[2:]
+    assert periods == {255: [45_900, 180], 128: [50_800, 100], 25: [260_100, 100]}
+
+
+@pytest.mark.parametrize("wiring, pi, oe_gpios, chips, parameters", [
+    *((*setup, 2, "") for setup in SETUPS), ("spi", 5, True, 16, ""),
+    ("spi", 5, True, 2, "global=40"), ("spi", 4, True, 2, "cie1931")])
+def test_to_and_from_dimming_each_led(board, wiring, pi, oe_gpios, chips, parameters):
+    """Output 0 is held, while its neighbour leaves its level and comes back."""
+    chain = bind(board, wiring, pi, oe_gpios, chips, parameters)
+    # Without a GPIO to time them, the planes of fainter levels are as long as a wake-up is late.
+    faintest = 2 if oe_gpios else 8
+    wobbles = {}
+    for step, (level, other) in enumerate([(faintest, 255), (16, 200), (64, 1), (128, 127),
+                                           (200, 30), (255, 100)]):
+        chain.show([], 0.01)
+        chain.show([level, level], 0.01)
+        chain.pins.set("clear", wobble=1)
+        time.sleep(0.2 + 9e-6 * step)
+        assert chain.pins.read()["clocks"] == 0
+        chain.show([level, other], 0.25 + 0.0007 * step)
+        assert chain["actual_refresh_hz"] != "0" and pwm_has_pad(board) != oe_gpios
+        chain.show([level, level], 0.45)
+        assert chain["actual_refresh_hz"] == "0" and (level == 255 or pwm_has_pad(board))
+        wobbles[level] = chain.pins.read().wobble()[0]
+    assert {level: wobble for level, wobble in wobbles.items() if wobble > 0.03} == {}
+
+
+def test_no_plane_is_dimmed_by_a_pwm_that_keeps_the_pad(board):
+    chain = bind(board, oe_gpios=False)
+    for step in range(5):
+        chain.show([], 0.01)
+        chain.show([4, 4, 0], 0.01 + 1e-5 * step)
+        chain.pins.set("clear", watch=2)
+        chain.show([4, 4, 255], 0.001)
+        rise, fall = [*chain.pins.read().all("edges_ns"), float("inf")][:2]
+        assert fall - rise > PERIOD_NS
+        assert chain.pins.read().all("longest_lit_ns")[0] > 10_000
+
+
+def test_the_pad_does_not_change_hands_for_every_frame(board):
+    chain = bind(board)
+    chain.show([100, 50])
+    before = board.pwm.read()["settings"]
+    for step in range(20):
+        chain.show([100, 50 + 50 * (step % 2)], 0.017)
+    assert board.pwm.read()["settings"] == before
+
+
+@on_each_setup
+def test_a_new_pattern_never_gets_the_old_ones_duty(board, wiring, pi, oe_gpios):
+    chain = bind(board, wiring, pi, oe_gpios)
+    for step in range(10):
+        chain.show([250, 0], 0.002 + 7e-6 * step)
+        chain.pins.set("clear")
+        chain.show([0, 51], 0.002)
+        assert chain.pins.read().all("longest_lit_ns")[1] == PERIOD_NS / 5
+        chain.pins.set("clear")
+        chain.show([0, 51], 0)
+        chain.show([250, 0], 0.002)
+        assert chain.pins.read().all("longest_lit_ns")[1] <= PERIOD_NS / 5
+
+
+@pytest.mark.parametrize("persists", [0, 1])
+@on_each_setup
+def test_no_garbage_at_probe_unbind_or_rebind(board, wiring, pi, oe_gpios, persists):
+    board.part.set(gpio_persists=persists)
+    chain = bind(board, wiring, pi, oe_gpios)
+    assert chain.pins.read()["most_lit"] == 0
+    for levels in ([], [100], [255], [100, 30]):
+        chain.show(levels)
+        chain.pins.set("clear")
+        chain.unbind()
+        assert chain.lit() == [] and set(ever_lit(chain.pins.read())) <= {0, 1}
+        chain.pins.set("power")
+        assert chain.pins.read().all("latched")
+        chain.bind()
+        assert chain.lit() == [] and chain.pins.read()["most_lit"] == 0
+
+
+@on_each_setup
+def test_suspend_and_resume(board, log, wiring, pi, oe_gpios):
+    tree = wire(board, wiring, pi, oe_gpios)
+    add_led(tree.device(), 0)
+    add_led(tree.device(), 1, {"retain-state-suspended": True})
+    chain = board.bind(tree)
+    for levels, loses_power in (([51, 51], 0), ([51, 0], 1)):
+        chain.show(levels, 0.2)
+        chain.pins.set("clear", off_in_suspend=loses_power)
+        before = len(log())
+        board.suspend()
+        time.sleep(0.05)
+        assert f"chain0 has [{'1' * bool(levels[1])}] lit" in log()[before:]
+        assert set(ever_lit(chain.pins.read())) <= {0, 1}
+        seen = chain.pins.measure(0.1)
+        assert seen.duty()[:2] == pytest.approx([level / 255 for level in levels], rel=0.01)
+        assert seen["clocks"] == 0
+
+
+@pytest.mark.parametrize("pi", [4, 5])
+@pytest.mark.parametrize("wiring", DETECTING)
+def test_detection_borrows_the_pad(board, wiring, pi):
+    chain = bind(board, wiring, pi, open="3,20")
+    chain.show([51] * 8)
+    chain["fault_detect"] = 1
+    assert chain["faults"] == "3,20"
+    time.sleep(0.02)
+    seen = chain.pins.measure(0.1)
+    assert seen.duty()[:9] == pytest.approx([0.2] * 8 + [0], rel=0.01) and seen["clocks"] == 0
+
+
+def test_no_detection_where_the_pad_cannot_be_a_gpio(board, log):
+    assert "faults" not in bind(board, oe_gpios=False)
+    assert "no fault detection without" in log() and "oe-gpios" in log()
+
+
+def test_a_pad_that_is_always_the_pwms_needs_no_pin_states(board):
+    tree = wire(board, oe_gpios=False)
+    pad = tree.fragment("gpio").child("oe").set({"brcm,pins": PWM_PIN, "brcm,function": 4})
+    tree.fragment("pwm").set({"pinctrl-names": "default", "pinctrl-0": [pad]})
+    tree.device().set(dict.fromkeys(["pinctrl-names", "pinctrl-0", "pinctrl-1"]))
+    chain = board.bind(tree)
+    chain.show([51])
+    assert chain.pins.measure(0.1).duty()[:2] == pytest.approx([0.2, 0], rel=0.01)
+
+
+@pytest.mark.parametrize("props, message", [
+    ({"pwms": ["pwm", 9, PERIOD_NS, 1]}, "cannot get pwms, channel 9 of pwm"),
+    ({"pwms": ["gpio", 0, PERIOD_NS, 1]}, "cannot get pwms: it names no PWM controller"),
+    ({"pwms": ["pwm", 0, 100, 1]}, "pwms: the period is 100 ns, must be 200 to 20000000"),
+    ({"pinctrl-names": None}, 'pwms with oe-gpios needs pinctrl-names "pwm" and "gpio"')])
+def test_a_bad_pwm_is_named(board, log, props, message):
+    tree = wire(board)
+    tree.device().set(props)
+    board.apply(tree)
+    time.sleep(0.05)
+    assert message in log()
+    assert nothing_registered() and board.chains[0].read()["most_lit"] == 0
+
+
+def test_a_disabled_pwm_is_named(board, log):
+    tree = board.wire("gpio")
+    tree.device().set({"pwms": ["pwm", 0, PERIOD_NS, 1], "oe-gpios": None})
+    board.apply(tree)
+    time.sleep(0.05)
+    assert "cannot get pwms, channel 0 of pwm: its controller is disabled" in log()
+    assert nothing_registered()
+
+
+def test_a_busy_pwm_is_named(board, log):
+    board.pwm.set(pi=4)
+    board.apply(peers.add_pwm_led(Overlay(), pin=18))
+    time.sleep(0.05)
+    board.apply(wire(board, pi=4))
+    time.sleep(0.05)
+    assert "cannot get pwms, channel 0 of pwm: something else has it" in log()
+    assert board.chains[0].read()["most_lit"] == 0
+
+
+def test_a_pwm_that_fails_at_probe_is_named(board, log):
+    tree = wire(board)
+    board.part.set(fail_buses=PWM_BUS, fail_count=-1)
+    board.apply(tree)
+    time.sleep(0.05)
+    assert "pwms: cannot set the PWM on /OE" in log()
+    assert nothing_registered() and board.chains[0].read()["most_lit"] == 0
+
+
+@pytest.mark.parametrize("late", [0, 1])
+@on_each_setup
+def test_a_pwm_that_fails_is_named_once_and_tried_again(board, log, wiring, pi, oe_gpios, late):
+    chain = bind(board, wiring, pi, oe_gpios)
+    chain.show([51])
+    board.part.set(fail_buses=PWM_BUS, fail_count=-1, fail_late=late)
+    chain.show([204], 3)
+    chain.show([51], 1)
+    assert log().count("pwms: cannot set the PWM on /OE") == 1
+    board.part.set(fail_buses=0)
+    time.sleep(1)
+    assert chain.pins.measure(0.1).duty()[:2] == pytest.approx([0.2, 0], rel=0.01)
+
+
+@pytest.mark.parametrize("late", [0, 1])
+@pytest.mark.parametrize("bus", [PWM_BUS, PINMUX_BUS], ids=["pwm", "pin mux"])
+def test_any_step_of_a_hand_over_may_fail(board, bus, late):
+    chain = bind(board)
+    for skip in range(4):
+        chain.pins.set("clear")
+        board.part.set(fail_buses=bus, fail_skip=skip, fail_count=1, fail_late=late)
+        for levels in ([51, 0], [51, 204], [102, 0]):
+            chain.show(levels, 0.15)
+        assert ever_lit(chain.pins.read()) == [0, 1]
+        seen = chain.pins.measure(0.1)
+        assert seen.duty()[:2] == pytest.approx([0.4, 0], rel=0.01) and seen["clocks"] == 0
