@@ -455,6 +455,22 @@ static void the_reserve_comes_and_goes_slowly(struct kunit *test)
 	expect_a_slow_change(test, sim);
 }
 
+static void a_bus_that_changes_its_speed_is_not_seen(struct kunit *test)
+{
+	struct sim *sim = make_sim(test, &(struct board) { .load = 85 * US });
+	unsigned int i;
+
+	show_levels(sim);
+	for (i = 0; i < 8; i++) {
+		sim->board.load = i % 2 ? 85 * US : 35 * US;
+		run(sim, 250 * MS);
+	}
+
+	KUNIT_EXPECT_LE(test, wobble_permille(sim, 0), 15);
+	for (i = 2; i < COLUMNS; i++)
+		KUNIT_EXPECT_LE_MSG(test, wobble_permille(sim, i), 100, "output %u", i);
+}
+
 static void steady_leds_do_not_show_changes_of_plan(struct kunit *test)
 {
 	struct sim *sim = make_sim(test, &boards[0]);
@@ -538,6 +554,7 @@ static struct kunit_case schedule_cases[] = {
 	KUNIT_CASE(any_demand_keeps_to_its_part_of_the_cpu),
 	KUNIT_CASE(a_full_led_does_not_show_its_neighbours_fading),
 	KUNIT_CASE(the_reserve_comes_and_goes_slowly),
+	KUNIT_CASE(a_bus_that_changes_its_speed_is_not_seen),
 	KUNIT_CASE(steady_leds_do_not_show_changes_of_plan),
 	KUNIT_CASE(a_fade_shorter_than_a_load_gets_its_light_without_oe),
 	KUNIT_CASE(a_pwm_takes_over_a_picture_of_one_duty),

@@ -30,6 +30,9 @@
 #define STP16_RESERVE_STEP	(STP16_WHOLE * 65 / 10000)
 #define STP16_RESERVE_STEP_NS	(60 * NSEC_PER_MSEC)
 
+/* A Raspberry Pi's SPI clock follows its load. The reserve stays as for the slower speed. */
+#define STP16_RESERVE_HOLD_NS	(10LL * NSEC_PER_SEC)
+
 /* A longer period flickers, so it is taken only for a picture that needs it. */
 #define STP16_STEADY_NS		(10 * NSEC_PER_MSEC)
 
@@ -144,7 +147,7 @@ static u32 stp16_lit_part(const struct stp16_wiring *wiring, u32 global, u32 res
 }
 
 static void stp16_choose_reserve(struct stp16_budget *budget, const struct stp16_wiring *wiring,
-				 const struct stp16_demand *demand, u32 most)
+				 const struct stp16_demand *demand, u32 most, ktime_t now)
 {
 	u32 needed = 0;
 
@@ -154,8 +157,12 @@ static void stp16_choose_reserve(struct stp16_budget *budget, const struct stp16
 					      min(needed, most));
 	}
 
-	/* The load's time is measured, and its noise must not reach the light. */
-	if (budget->wanted < needed || budget->wanted > needed + needed / 16)
+	/* The load's time is measured, and its changes must not reach the light. */
+	if (budget->wanted < needed)
+		budget->wanted = needed + needed / 32;
+	if (budget->wanted <= needed + needed / 16)
+		budget->wanted_until = ktime_add(now, STP16_RESERVE_HOLD_NS);
+	else if (!demand->mixed || ktime_after(now, budget->wanted_until))
 		budget->wanted = needed + needed / 32;
 	budget->wanted = clamp_t(u32, budget->wanted, wiring->rows > 1 ? STP16_ROWS_RESERVE : 0,
 				 most);
@@ -191,7 +198,7 @@ void stp16_budget_update(struct stp16_budget *budget, const struct stp16_wiring 
 	budget->period = period;
 	budget->slot = div_u64(period, wiring->rows);
 
-	stp16_choose_reserve(budget, wiring, demand, most);
+	stp16_choose_reserve(budget, wiring, demand, most, now);
 	lit = stp16_lit_part(wiring, demand->global, budget->reserve);
 	if (unseen || period > 2 * STP16_STEADY_NS ||
 	    lit == stp16_lit_part(wiring, demand->global, budget->wanted)) {
@@ -201,16 +208,12 @@ void stp16_budget_update(struct stp16_budget *budget, const struct stp16_wiring 
 					   -STP16_RESERVE_STEP, STP16_RESERVE_STEP);
 		budget->reserve_moved = now;
 	}
+	if (budget->reserve + STP16_RESERVE_STEP >= budget->wanted)
+		budget->starting = false;
 	budget->lit = stp16_part(budget->slot,
 				 stp16_lit_part(wiring, demand->global, budget->reserve));
 }
 EXPORT_SYMBOL_IF_KUNIT(stp16_budget_update);
-
-/* Whether the reserve is still well short of what the worst picture needs */
-bool stp16_budget_is_short(const struct stp16_budget *budget)
-{
-	return budget->reserve + STP16_RESERVE_STEP < budget->wanted;
-}
 
 /* Notes what a load outside a period has cost, which is all that is known before the first. */
 void stp16_budget_charge_load(struct stp16_budget *budget, s64 took, s64 cpu)

@@ -39,6 +39,8 @@ struct stp16_demand {
  * @reserve: the part of a period that is kept dark
  * @reserve_moved: when @reserve last changed
  * @wanted: what @reserve is moving towards
+ * @wanted_until: until when @wanted stays up, should less do
+ * @starting: dimming has begun, and @reserve has not yet come near @wanted
  * @period: the period
  * @slot: one row's part of it
  * @lit: the time in a slot for which a full duty is lit
@@ -55,6 +57,8 @@ struct stp16_budget {
 	u32 reserve;
 	ktime_t reserve_moved;
 	u32 wanted;
+	ktime_t wanted_until;
+	bool starting;
 
 	s64 period;
 	s64 slot;
@@ -89,7 +93,6 @@ bool stp16_budget_is_exact(s64 lit, unsigned int bits);
 void stp16_budget_update(struct stp16_budget *budget, const struct stp16_wiring *wiring,
 			 const struct stp16_demand *demand, unsigned int planes, bool unseen,
 			 ktime_t now);
-bool stp16_budget_is_short(const struct stp16_budget *budget);
 void stp16_budget_charge_load(struct stp16_budget *budget, s64 took, s64 cpu);
 void stp16_budget_charge(struct stp16_budget *budget, unsigned int planes, s64 cpu, s64 darkness);
 ktime_t stp16_budget_charge_job(struct stp16_budget *budget, u32 cpu_percent, bool lit,

@@ -36,6 +36,9 @@
 /* A change of duty that is part of a fade, however faint the LED is */
 #define STP16_SMALL_CHANGE	2
 
+/* This much of a pattern is always searched for its witness. */
+#define STP16_WITNESS_BYTES	32
+
 /**
  * struct stp16_steps - the duties in use other than 0, rising
  * @duty: the duties
@@ -116,19 +119,34 @@ static void stp16_add_plane(struct stp16_plan *plan, unsigned int from, u16 weig
 	plan->planes[plan->count++].weight = weight;
 }
 
+/* Bit 0 of each of the eight bytes, with the lowest byte's as bit 0 */
+static u8 stp16_gather_bits(u64 bytes)
+{
+	return (bytes & 0x0101010101010101ULL) * 0x0102040810204080ULL >> 56;
+}
+
 /* The highest bit comes first, and the others follow from the lowest up. */
 static void stp16_cut_binary(struct stp16_plan *plan, const u16 *duties, unsigned int bits)
 {
-	unsigned int top = BIT(bits - 1), i, left;
+	unsigned int byte, bit, i;
+	u64 low, high;
 
-	memset(plan->patterns, 0, bits * plan->len);
-	for (i = 0; i < plan->len * 8; i++)
-		for (left = (duties[i] & ~top) << 1 | (duties[i] >= top); left; left &= left - 1)
-			stp16_pattern_set(stp16_plan_pattern(plan, __ffs(left)), plan->len, i);
+	/* Eight outputs at a time, as the plane that is lit waits for this. */
+	for (byte = plan->len; byte--; duties += 8) {
+		low = 0;
+		high = 0;
+		for (i = 8; i--;) {
+			low = low << 8 | (duties[i] & 0xff);
+			high = high << 8 | duties[i] >> 8;
+		}
+		for (bit = 0; bit < bits; bit++)
+			stp16_plan_pattern(plan, bit + 1 < bits ? bit + 1 : 0)[byte] =
+				stp16_gather_bits(bit < 8 ? low >> bit : high >> (bit - 8));
+	}
 
 	plan->count = 0;
 	plan->binary = true;
-	stp16_add_plane(plan, 0, top);
+	stp16_add_plane(plan, 0, BIT(bits - 1));
 	plan->split = plan->count;
 	for (i = 1; i < bits; i++)
 		stp16_add_plane(plan, i, BIT(i - 1));
@@ -156,9 +174,17 @@ static void stp16_find_witness(struct stp16_plan *plan, unsigned int p, const u1
 
 	plane->dimmest = U16_MAX;
 	plane->rank = U16_MAX;
+
 	for (byte = 0; byte < plan->len; byte++) {
+		/* No duty here is less than the weight, and a better witness is worth little time. */
+		if (plane->dimmest == plane->weight && byte >= STP16_WITNESS_BYTES)
+			break;
+
 		for (left = pattern[plan->len - 1 - byte]; left; left &= left - 1) {
 			i = byte * 8 + __ffs(left);
+			if (2 * duties[i] >= plane->rank)
+				continue;
+
 			plane->dimmest = min(plane->dimmest, duties[i]);
 			rank = stp16_rank(plan, duties[i], before[i]);
 			if (rank <= plane->rank) {

@@ -68,12 +68,18 @@ static void stp16_update_budget(struct stp16_schedule *s, bool unseen, ktime_t n
 void stp16_schedule_set(struct stp16_schedule *s, const u16 *duties,
 			const struct stp16_demand *demand, ktime_t now)
 {
+	const struct stp16_demand before = s->picture.demand;
 	bool unseen = !s->picture.brightest;
 
 	stp16_picture_survey(&s->picture, duties, demand);
 	unseen |= !s->picture.brightest;
 	if (!s->picture.demand.mixed)
 		s->budget.darkness = 0;
+	else if (!before.mixed)
+		s->budget.starting = true;
+	if (demand->hz != before.hz || demand->bits != before.bits ||
+	    demand->cpu_percent != before.cpu_percent)
+		s->budget.wanted_until = 0;
 
 	/*
 	 * The planes depend on the period, and the period on their number. What
@@ -104,7 +110,7 @@ static s64 stp16_max_debt(const struct stp16_schedule *s, s64 share, s64 dimmest
 
 	if (s->wiring.timed_oe) {
 		debt = max3(4 * share, dimmest, (s64)STP16_MIN_PULSE_NS * 4);
-		if (!stp16_budget_is_faint(budget, dimmest) || stp16_budget_is_short(budget))
+		if (!stp16_budget_is_faint(budget, dimmest) || budget->starting)
 			debt = max(debt, budget->load);
 	} else {
 		debt = max_t(s64, div64_u64(share * STP16_REPAY_NS, budget->period),
@@ -265,7 +271,7 @@ static bool stp16_show_plane(struct stp16_schedule *s, unsigned int p, s64 owed,
 
 	/* While the reserve grows, there are only as many pulses as it pays for. */
 	if (timed && stp16_budget_pulses(budget, owed, dimmest) &&
-	    (s->dark >= s->unpaid || !stp16_budget_is_short(budget))) {
+	    (s->dark >= s->unpaid || !budget->starting)) {
 		if (owed < STP16_MIN_PULSE_NS)
 			return false;
 
