@@ -13,10 +13,10 @@ from pathlib import Path
 
 import pytest
 
+from rig import SPLAT
 from rig.host import cross, debian, package
 from rig.host.programs import JOBS, locked, run
 from rig.overlay import Overlay
-from rig import SPLAT
 
 HERE = Path(__file__).parent
 OVERLAYS = ("stp16-spi,length=2,detect", "stp16-gpio", "stvm100", "stvm100,bus=0,no_wp,removable")
@@ -127,11 +127,18 @@ def test_the_bytes_sent(pi):
     assert "gpio_out in lo" in pi["oe"]
 
 
-def test_dimming_runs(pi):
-    loads = {pattern: int(count) for count, pattern
-             in re.findall(r"(\d+) tx=\[(.*?)\]", pi["dimming"])}
-    assert set(loads) == {"00-02-00-07", "00-02-00-03", "00-02-00-01"}
-    assert min(loads.values()) > 5 and int(pi["rate"]) > 0
+def test_no_plane_is_starved_however_the_host_stalls(pi):
+    loads = re.findall(r"tx=\[(.*?)\]", pi["dimming"])
+    planes = {"00-02-00-07", "00-02-00-03", "00-02-00-01"}
+    assert len(loads) >= 15 and int(pi["rate"]) > 0
+    assert all(set(loads[i:i + 3]) == planes for i in range(len(loads) - 2))
+
+
+def test_the_driver_measures_the_machine(pi):
+    figures = dict(re.findall(r"(\w+) (\w+)", pi["timing"]))
+    assert figures["oe"] == "gpio" and 0 < int(figures["cpu_permille"]) < 1000
+    assert 0 < int(figures["late_ns"]) <= int(figures["late_max_ns"])
+    assert int(figures["load_ns"]) > 0 and int(figures["planes"]) > 15
 
 
 def test_sclk_is_back_with_spi_after_a_detection(pi):
