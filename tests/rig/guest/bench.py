@@ -2,66 +2,105 @@
 """make bench, inside the machine: measures, and leaves the figures as JSON."""
 
 import contextlib
+import dataclasses
 import itertools
 import json
 import re
 import sys
 import time
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
-from . import meters, peers
-from .board import LEDS, SPI_PINS, TIED_LOW, Board, Chain, Device, KernelLog, read, write
 from ..fdt import Node
-from .init import OUT
 from ..overlay import Overlay
+from . import meters, peers, scenes
+from .board import (BOARDS, LEDS, PWM_PIN, SPI_PINS, TIED_LOW, Board, Device, KernelLog, read,
+                    write)
+from .init import OUT
 
 Row = dict[str, Any]
 
 SIZES = (16, 256, 4096)
 BUSES = ("spi", "gpio")
 
+# What is shown, the board, the wiring, and the overlay's parameters
+STEADY = [
+    ("Quiet board", "quiet", "spi", ""),
+    ("Loaded board", "loaded", "spi", ""),
+    ("Idle Pi 4", "idle-pi4", "spi", ""),
+    ("Harsh board", "harsh", "spi", ""),
+    ("Foreign 4 KiB transfers", "foreign", "spi", ""),
+    ("GPIO, loaded", "loaded", "gpio", ""),
+    ("Three wires, loaded", "loaded", "three-wire", ""),
+    ("No /OE, quiet", "quiet", "spi", "no_oe"),
+    ("No /OE, loaded", "loaded", "spi", "no_oe"),
+    ("CIE curve, quiet", "quiet", "spi", "cie1931"),
+    ("CIE curve, loaded", "loaded", "spi", "cie1931"),
+    ("Highest rate", "quiet", "spi", "refresh=5000"),
+    ("1250 Hz, 75 % CPU allowed", "quiet", "spi", "refresh=1250,cpu=75"),
+    ("Highest rate, 75 % allowed", "quiet", "spi", "refresh=5000,cpu=75"),
+    ("Highest rate, GPIO", "quiet", "gpio", "refresh=5000"),
+]
 
-def ramp(outputs: int) -> list[int]:
-    """As many distinct levels as fit, with 1 and 255 among them."""
-    if outputs == 16:
-        return [0, 1, 2, 3, 7, 16, 33, 64, 100, 127, 128, 170, 201, 253, 254, 255]
-    return list(range(256)) * (outputs // 256)
+# What is shown, the board, chips and rows, whether it has every level, and the parameters
+MATRICES = [
+    ("8 rows of 32, on and off, quiet", "quiet", 2, 8, False, ""),
+    ("8 rows of 32, 256 levels, loaded", "loaded", 2, 8, True, ""),
+    ("16 rows of 64, 256 levels, 75 % allowed", "quiet", 4, 16, True, "cpu=75"),
+]
 
 
-def wire_like_a_74hc595(board: Board, outputs: int, peer: Overlay) -> None:
+def record(board: Board, figures: Row, kind: str, seen: scenes.Seen, **where: object) -> None:
+    assert not board.breaches(), board.breaches()
+    figures.setdefault(kind, []).append({**where, **dataclasses.asdict(seen)})
+
+
+def steady_light(board: Board, figures: Row) -> None:
+    for name, kind, wiring, parameters in STEADY:
+        print(name)
+        board.reset()
+        chain = board.chain(wiring, 16, parameters=parameters)
+        board.part.set(**(scenes.FOREIGN_TRANSFERS if kind == "foreign" else BOARDS[kind]))
+        wanted = list(map(scenes.cie1931, range(256))) if "cie" in parameters else None
+        record(board, figures, "steady", scenes.watch(board, chain, range(256), 3, wanted=wanted),
+               name=name)
+
+
+def matrices(board: Board, figures: Row) -> None:
+    for name, kind, chips, rows, dimmed, parameters in MATRICES:
+        print(name)
+        board.reset()
+        board.use(kind)
+        chain = board.matrix("spi", chips, rows, rows > 8, parameters)
+        levels = scenes.noise(chain.outputs) if dimmed else [255, 0] * (chain.outputs // 2)
+        record(board, figures, "matrices", scenes.watch(board, chain, levels, 4), name=name)
+
+
+def wire_like_a_74hc595(board: Board, outputs: int, peer: Overlay, oe: int = TIED_LOW) -> None:
     board.reset()
-    board.chains[0].set("power", **{**SPI_PINS, "chips": outputs // 16, "le": 8, "oe": TIED_LOW})
+    board.pull_up(PWM_PIN)
+    board.chains[0].set("power", **{**SPI_PINS, "chips": outputs // 16, "le": 8, "oe": oe})
     board.apply(peer)
     time.sleep(0.1)
 
 
-def dimming(board: Board, levels: list[int], work: Callable[[], None]) -> Row:
-    board.chains[0].set("clear")
-    before = board.part.read()
-    work()
-    after, reading = board.part.read(), board.chains[0].read()
-    seconds, periods = reading["window_ns"] / 1e9, reading.all("pulses")[levels.index(64)]
-    return {"seconds": seconds, "cpu": after.cpu_share_since(before), "hz": periods / seconds,
-            "loads": reading["loads"] / periods, "error": meters.worst_error(reading, levels),
-            "seen": meters.levels_seen(reading, levels.index(255))[:256]}
-
-
-def ours(board: Board, chain: Chain) -> Row:
-    levels = ramp(chain.outputs)
-    chain.show(levels, 1)
-    wakeups = meters.thread_wakeups()
-    row = dimming(board, levels, lambda: time.sleep(1 if chain.outputs < 4096 else 4))
-    return {**row, "wakeups": (meters.thread_wakeups() - wakeups) / row["seconds"]}
-
-
 def counting_pwm(board: Board, outputs: int, bus: str) -> Row:
-    levels = ramp(outputs)
-    periods = {16: 200 if bus == "spi" else 100, 256: 50 if bus == "spi" else 20, 4096: 2}[outputs]
+    """As many whole periods as make about a second and a half"""
+    levels = scenes.ramp(outputs)
     device = str(next(Path("/dev").glob("spidev*.0")))
     steps = peers.pwm_steps(bytes(levels))
-    peers.send(device, steps[-1:])
-    return dimming(board, levels, lambda: peers.send(device, steps * periods))
+    started = time.monotonic()
+    peers.send(device, steps)
+    periods = max(round(1.5 / (time.monotonic() - started)), 2)
+
+    board.chains[0].set("clear", wobble=1)
+    before = board.part.read()
+    peers.send(device, steps * periods)
+    after, reading = board.part.read(), board.chains[0].read()
+    return {"hz": periods * 1e9 / reading["window_ns"], "cpu": after.cpu_share_since(before),
+            "loads": reading["loads"] / periods, "error": meters.worst_error(reading, levels),
+            "wobble": max(reading.wobble()),
+            "steps": meters.levels_seen(reading, levels.index(255))}
 
 
 def burst(board: Board, prefix: str, outputs: range) -> Row:
@@ -78,36 +117,64 @@ def burst(board: Board, prefix: str, outputs: range) -> Row:
 
 
 def compare_on(board: Board, figures: Row, bus: str, outputs: int) -> None:
-    def both_boards(kind: str, method: str, measure: Callable[[], Row]) -> None:
-        for busy in (0, 1):
-            board.part.set(busy=busy)
-            figures.setdefault(kind, []).append(
-                {"bus": bus, "outputs": outputs, "busy": busy, "method": method, **measure()})
-        board.part.set(busy=0)
+    def add(kind: str, method: str, row: Row) -> None:
         assert not board.breaches(), board.breaches()
-
-    # gpio-74x164 reaches only the last 2048 outputs of a chain.
-    last = range(outputs)[-256:]
+        figures.setdefault(kind, []).append(
+            {"bus": bus.upper(), "outputs": outputs, "method": method, **row})
 
     board.reset()
     chain = board.chain(bus, outputs // 16)
-    both_boards("burst", "ours", lambda: burst(board, f"{chain.label}::out", last))
-    both_boards("dimming", "ours", lambda: ours(board, chain))
+    ns = scenes.frame_to_light_ns(board, chain)
+    add("switching", "ours, frame", {"loads": chain.pins.read()["loads"], "ms": ns / 1e6})
     away, stray = meters.detection_cost_ns(chain)
-    figures.setdefault("detection", []).append(
-        {"bus": bus, "outputs": outputs, "away_us": away / 1e3, "stray_us": stray / 1e3})
+    add("detection", "", {"away_us": away / 1e3, "stray_us": stray / 1e3})
+    board.use("loaded")
+    chain.show([])
+    add("dimming", "ours", dataclasses.asdict(scenes.watch(board, chain, scenes.ramp(outputs), 3)))
 
     wire_like_a_74hc595(board, outputs, peers.spidev(bus == "gpio"))
-    both_boards("dimming", "counting PWM", lambda: counting_pwm(board, outputs, bus))
+    board.use("loaded")
+    add("dimming", "counting PWM", counting_pwm(board, outputs, bus))
 
-    wire_like_a_74hc595(board, outputs, peers.shift_register_leds(outputs, bus == "gpio", last))
-    both_boards("burst", "gpio-74x164", lambda: burst(board, "peer", last))
+    # gpio-74x164 reaches only the last 2048 outputs of a chain.
+    if outputs <= 2048:
+        leds = range(outputs)
+        wire_like_a_74hc595(board, outputs, peers.shift_register_leds(outputs, bus == "gpio", leds))
+        add("switching", "gpio-74x164", burst(board, "peer", leds))
 
 
 def compare(board: Board, figures: Row) -> None:
     for bus, outputs in itertools.product(BUSES, SIZES):
         print(f"{outputs} outputs on {bus.upper()}")
         compare_on(board, figures, bus, outputs)
+
+
+def night_dimming(board: Board, figures: Row) -> None:
+    """An on/off picture of 256 outputs at a fifth of full light"""
+    def add(method: str) -> None:
+        time.sleep(0.2)
+        pins = board.chains[0]
+        pins.set("clear", wobble=1)
+        before = board.part.read()
+        time.sleep(2)
+        after, reading = board.part.read(), pins.read()
+        figures.setdefault("night", []).append({
+            "method": method, "hz": reading.all("pulses")[0] / 2,
+            "loads_a_second": reading["loads"] / 2, "cpu": after.cpu_share_since(before),
+            "light": reading.duty()[0], "wobble": reading.wobble()[0]})
+
+    for method, pwm in (("ours, /OE on a GPIO", False), ("ours, /OE on a PWM", True)):
+        board.reset()
+        board.use("loaded")
+        board.chain("spi", 16, parameters="global=51", pwm=pwm).show([255, 0] * 128)
+        add(method)
+
+    leds = range(0, 256, 2)
+    wire_like_a_74hc595(board, 256, peers.dimmed_shift_register_leds(256, False, leds), PWM_PIN)
+    board.use("loaded")
+    for name, level in (*((f"peer{i}", 255) for i in leds), ("peer-oe", 51)):
+        write(LEDS / name / "brightness", level)
+    add("gpio-74x164 with leds-pwm")
 
 
 def details(board: Board, figures: Row) -> None:
@@ -117,43 +184,48 @@ def details(board: Board, figures: Row) -> None:
     board.reset()
     chain = board.chain("spi", 16)
 
-    found["From a write to the light, on/off"] = \
+    found["From a write to brightness until the light, on/off"] = \
         f"{meters.write_to_light_ns(board, chain, 0, 255) / 1e3:.0f} µs"
     delays = []
     for phase in range(16):
         chain.show([0, *range(1, 256)], 0.02 + phase / 4000)
-        delays.append(meters.write_to_light_ns(board, chain, 0, 1))
-    found["From a write to the light, dimming, worst of 16"] = f"{max(delays) / 4e6:.2f} periods"
+        delays.append(meters.write_to_light_ns(board, chain, 0, 64))
+    found["The same while dimming, worst of 16 tries"] = f"{max(delays) / 4e6:.2f} periods"
+    found["Stepping between 127 and 128: error of the worst 4 ms"] = \
+        f"{meters.step_error(chain, list(range(1, 256))):.1%} of full light"
 
-    chain.show([255, 100], 0.1)
-    found["Loads per period, one dimmed LED beside a lit one"] = \
-        f"{chain.pins.measure(1)['loads'] / 250:.1f}"
-    found["Stepping between 127 and 128: worst window of one period"] = \
-        f"{meters.step_error(chain, list(range(1, 256))):.1%} of full light off"
+    for name in ("quiet", "loaded"):
+        board.use(name)
+        worst = max(scenes.watch(board, chain, [level], settle=0.1).wobble
+                    for level in (*range(1, 9), 16, 32, 64, 128, 254))
+        found[f"Wobble of one LED alone, worst of 13 levels, {name} board"] = f"{worst:.1%}"
 
-    for curve in ("cie1931", "linear"):
-        chain["brightness_curve"] = curve
-        chain.show(range(256), 0.5)
-        reading = chain.pins.measure(1)
-        figures[curve] = meters.levels_seen(reading)
-        found[f"Light that a full LED loses in a ramp, {curve}"] = f"{1 - reading.duty()[255]:.2%}"
-
-    board.part.set("clear", irq_probe=1)
+    board.use("quiet")
     chain["brightness_curve"] = "cie1931"
-    time.sleep(0.05)
+    chain.show(range(256), 0.1)
+    board.part.set("clear", irq_probe=1)
+    time.sleep(0.1)
     found["Interrupts off, at most"] = f"{board.part.read()['irq_latency_ns'] / 1e3:.0f} µs"
+    board.part.set("clear", irq_probe=0, flood=1, flood_gap_us=300)
+    time.sleep(0.5)
+    found["Another device's spi_sync(), at most"] = \
+        f"{board.part.read()['flood_wait_ns'] / 1e3:.0f} µs"
 
-    for wiring, outputs in (("spi", 256), ("spi", 16), ("gpio", 256)):
-        board.reset()
-        chain = board.chain(wiring, outputs // 16, parameters="refresh=5000")
-        row = ours(board, chain)
-        found[f"Highest refresh, {outputs} outputs on {wiring.upper()}"] = \
-            f"{row['hz']:.0f} Hz, at {row['cpu']:.1%} CPU"
-    for wiring, parameters, name in (("spi", "no_oe", "without /OE"),
-                                     ("three-wire", "", "three wires")):
-        board.reset()
-        found[f"Worst level error, {name}"] = \
-            f"{ours(board, board.chain(wiring, 16, parameters=parameters))['error']:.2f} steps"
+    board.reset()
+    seen = scenes.beside_a_fade(board.chain("spi", 36, parameters="speed=4000000"))
+    found["576 outputs at 4 MHz: wobble of a full LED beside a fade"] = f"{seen['wobble']:.1%}"
+    found["Its greatest change in 0.1 s as dimming starts, and ends"] = \
+        f"{seen['starting']:.1%} and {seen['ending']:.1%}"
+
+    board.reset()
+    chain = board.chain("spi", 16, parameters="max_on=1")
+    chain.show([255] * 256)
+    chain.pins.set("clear", wobble=1)
+    time.sleep(0.5)
+    chain["fault_detect"] = 1
+    time.sleep(0.5)
+    found["Wobble of lit LEDs in a detection with max_on=1"] = \
+        f"{max(chain.pins.read().wobble()):.1%}"
 
 
 def slab_kib() -> int:
@@ -204,8 +276,11 @@ def probing(board: Board, figures: Row) -> None:
                                    **cycle(chain), "own": managed_kib(chain)})
 
 
+PARTS = {"light": (steady_light, matrices, night_dimming, details), "peers": (compare,),
+         "host": (probing,)}
+
 if __name__ == "__main__":
     results: Row = {}
-    for part in {"model": (compare, details), "host": (probing,)}[sys.argv[1]]:
+    for part in PARTS[sys.argv[1]]:
         part(Board(), results)
     (OUT / "figures.json").write_text(json.dumps(results))

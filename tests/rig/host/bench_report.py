@@ -4,17 +4,29 @@
 import json
 import re
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 from .. import TOP, RigError
-from . import svg, uml
+from . import flicker_meters, uml
 from .programs import run as run_program
 from .kernel import Kernel, version
 
 Figures = dict[str, Any]
 
 DOCS = TOP / "Documentation"
+
+# The heading and the format of each figure
+COLUMNS = {
+    "name": ("Case", ""), "bus": ("Bus", ""), "outputs": ("Outputs", "d"), "method": ("Method", ""),
+    "hz": ("Rate, Hz", ".0f"), "cpu": ("CPU", ".1%"), "wobble": ("Wobble", ".1%"),
+    "error": ("Error, steps", ".2f"), "full": ("Full LED", ".1%"),
+    "dark_ms": ("Longest dark, ms", ".1f"), "loads": ("Loads", ".0f"),
+    "loads_a_second": ("Loads a second", ".0f"), "light": ("Light", ".2%"),
+    "ms": ("Until all are lit, ms", ".2f"), "away_us": ("Display interrupted, µs", ".0f"),
+    "stray_us": ("A dark LED lit, µs", ".1f"),
+}
 
 
 def table(title: str, header: list[str], rows: list[list[str]]) -> str:
@@ -25,50 +37,49 @@ def table(title: str, header: list[str], rows: list[list[str]]) -> str:
 
 
 def planner_instructions() -> list[list[str]]:
-    plan = TOP / "drivers/leds/stp16/plan.c"
+    driver = TOP / "drivers/leds/stp16"
+    sources = "".join((driver / name).read_text()
+                      for name in ("duties.c", "plan.c", "plan.h", "pattern.h"))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for header in re.findall(r"#include <(.*)>", plan.read_text()) + ["linux/types.h"]:
+        for header in re.findall(r"#include <(.*)>", sources):
             (folder / header).parent.mkdir(exist_ok=True)
             (folder / header).touch()
-        run_program("gcc", "-O2", "-fPIC", "-rdynamic", "-I", folder, "-I", plan.parent, "-o",
+        run_program("gcc", "-O2", "-fPIC", "-rdynamic", "-I", folder, "-I", driver, "-o",
                     folder / "plan", Path(__file__).with_name("planner-count.c"))
 
         def count(outputs: int, curve: int) -> str:
             said = run_program("valgrind", "--tool=callgrind", "--toggle-collect=stp16_plan",
-                               "--toggle-collect=stp16_plan_render", "./plan", str(outputs),
+                               "--toggle-collect=stp16_calc_duties", "./plan", str(outputs),
                                str(curve), cwd=folder)
             return f"{int(re.findall(r'Collected : ([0-9]+)', said)[0]):,}"
 
         return [[str(outputs), count(outputs, 0), count(outputs, 1)] for outputs in (16, 256, 4096)]
 
 
-def paired(rows: list[Figures], *columns: tuple[str, str]) -> list[list[str]]:
-    """One line for a quiet and a busy run, with both values in each cell."""
-    return [[quiet["bus"].upper(), str(quiet["outputs"]), quiet["method"],
-             *(f"{quiet[key]:{form}} / {busy[key]:{form}}" if key in quiet else "none"
-               for key, form in columns)]
-            for quiet, busy in zip(rows[::2], rows[1::2])]
+def listing(title: str, rows: list[Figures], *keys: str) -> str:
+    return table(title, [COLUMNS[key][0] for key in keys],
+                 [[format(row[key], COLUMNS[key][1]) for key in keys] for row in rows])
 
 
 def tables(figures: Figures) -> str:
-    where = ["Bus", "Outputs", "Method"]
+    where, seen = ("bus", "outputs", "method"), ("hz", "cpu", "wobble", "error")
     return "\n".join([
-        table("Dimming a ramp (modelled; quiet / busy board)",
-              [*where, "Rate, Hz", "Loads a period", "CPU", "Worst error, steps",
-               "Wake-ups a second"],
-              paired(figures["dimming"], ("hz", ".0f"), ("loads", ".1f"), ("cpu", ".1%"),
-                     ("error", ".2f"), ("wakeups", ".0f"))),
-        table("Switching on up to 256 LEDs, one write each (modelled; quiet / busy board)",
-              [*where, "Loads", "Until the last is lit, ms"],
-              paired(figures["burst"], ("loads", "d"), ("ms", ".2f"))),
-        table("Details (modelled; 256 outputs on SPI, quiet board)", ["What", "Figure"],
+        listing("Steady light: a ramp on 256 outputs (modelled)", figures["steady"],
+                "name", *seen, "full", "dark_ms"),
+        listing("Matrices (modelled)", figures["matrices"], "name", *seen, "full"),
+        listing("An on/off picture at a fifth of full light (modelled, loaded board)",
+                figures["night"], "method", "hz", "cpu", "wobble", "loads_a_second", "light"),
+        listing("A ramp, against counting PWM (modelled, loaded board)", figures["dimming"],
+                *where, *seen, "loads"),
+        listing("Switching all LEDs on (modelled, quiet board)", figures["switching"],
+                *where, "loads", "ms"),
+        table("Details (modelled)", ["What", "Figure"],
               [list(item) for item in figures["details"].items()]),
-        table("One fault detection after the first (modelled)",
-              ["Bus", "Outputs", "Display interrupted, µs", "A dark LED lit, µs"],
-              [[row["bus"].upper(), str(row["outputs"]), f"{row['away_us']:.0f}",
-                f"{row['stray_us']:.1f}"] for row in figures["detection"]]),
-        table("Instructions for one plan (counted by callgrind, x86-64)",
+        listing("One fault detection after the first (modelled, quiet board)",
+                figures["detection"], "bus", "outputs", "away_us", "stray_us"),
+        table("vcom auto on 5,000 modelled meters", *flicker_meters.table()),
+        table("Instructions from levels to planes (counted by callgrind, x86-64)",
               ["Outputs", "linear", "cie1931"], planner_instructions()),
         table("Probe and unbind (the host's clock, in the test kernel)",
               ["Outputs", "LED class devices", "Probe, ms", "Unbind, ms", "Driver, KiB",
@@ -80,35 +91,53 @@ def tables(figures: Figures) -> str:
 
 
 def draw_plots(figures: Figures) -> None:
-    quiet = [row for row in figures["dimming"] if not row["busy"]]
-    counted = next(row["seen"] for row in figures["dimming"] if row["busy"]
-                   and (row["bus"], row["outputs"], row["method"]) == ("spi", 256, "counting PWM"))
-    light = {"ours, linear": figures["linear"], "counting PWM, busy board": counted,
-             "ours, cie1931": figures["cie1931"], "gpio-74x164": [0] + [255] * 255}
-    (DOCS / "images/light.svg").write_text(svg.plot(
-        "Light against level (modelled; 256 outputs on SPI)",
-        svg.Axis("brightness", [0, 64, 128, 192, 255]),
-        svg.Axis("light, % of full", [0, 25, 50, 75, 100]),
-        {name: [(level, seen / 2.55) for level, seen in enumerate(values)]
-         for name, values in light.items()}))
-    (DOCS / "images/cpu.svg").write_text(svg.plot(
-        "CPU against chain length (modelled; a ramp, 250 Hz asked for)",
-        svg.Axis("outputs", [16, 256, 4096], True), svg.Axis("CPU, %", [0, 25, 50, 75, 100]),
-        {f"{method}, {bus.upper()}": [(row["outputs"], 100 * row["cpu"]) for row in quiet
-                                      if (row["bus"], row["method"]) == (bus, method)]
-         for method in ("ours", "counting PWM") for bus in ("spi", "gpio")}))
+    # Only this target installs it.
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    def draw(name: str, lines: dict[str, tuple[list[float], list[float]]], **looks: Any) -> None:
+        figure = Figure(figsize=(7, 4), layout="constrained")
+        axes = figure.add_subplot(**looks)
+        for (label, points), style in zip(lines.items(), ("-", "--", "-.", ":")):
+            axes.plot(*points, linestyle=style, label=label)
+        axes.grid(alpha=0.3)
+        axes.legend()
+        # The same figures then give the same file.
+        with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": name}):
+            figure.savefig(DOCS / f"images/{name}.svg", metadata={"Date": None, "Creator": None})
+
+    steady = {row["name"]: row["steps"] for row in figures["steady"]}
+    light = {"ours, linear": steady["Loaded board"], "ours, cie1931": steady["CIE curve, loaded"],
+             "gpio-74x164": [0] + [255] * 255}
+    draw("light", {name: (list(range(256)), [step / 2.55 for step in steps])
+                   for name, steps in light.items()},
+         title="Light against level (modelled; 256 outputs on SPI, loaded board)",
+         xlabel="brightness", ylabel="light, % of full")
+
+    cpu: dict[str, tuple[list[float], list[float]]] = {}
+    for row in figures["dimming"]:
+        outputs, percent = cpu.setdefault(f"{row['method']}, {row['bus']}", ([], []))
+        outputs.append(row["outputs"])
+        percent.append(100 * row["cpu"])
+    draw("cpu", cpu, title="CPU against chain length (modelled; a ramp, loaded board)",
+         xlabel="outputs", ylabel="CPU, %", xscale="log")
+
+
+def measure(kernel: Kernel, part: str) -> Figures:
+    outcome = uml.boot(kernel, uml.module("bench", part), virtual_time=part != "host",
+                       leaks=False, patience=900)
+    if not outcome.ok:
+        raise RigError("\n".join(["the benchmark failed", *outcome.problems]))
+    figures: Figures = json.loads(outcome.files["figures.json"])
+    return figures
 
 
 def run(kernel: Kernel) -> int:
     if not kernel.has_virtual_time:
         raise RigError("the cost model needs virtual time, which this kernel lacks")
-    figures: Figures = {}
-    for clock in ("model", "host"):
-        outcome = uml.boot(kernel, uml.module("bench", clock), virtual_time=clock == "model",
-                           leaks=False, patience=900)
-        if not outcome.ok:
-            raise RigError("\n".join(["the benchmark failed", *outcome.problems]))
-        figures.update(json.loads(outcome.files["figures.json"]))
+    with ThreadPoolExecutor(2) as pool:
+        light, peers = pool.map(lambda part: measure(kernel, part), ("light", "peers"))
+    figures = {**light, **peers, **measure(kernel, "host")}
 
     text = f"From ``make bench`` on User-Mode Linux {version(kernel.tree)}.\n\n{tables(figures)}"
     (DOCS / "figures.inc").write_text(text)

@@ -12,29 +12,36 @@
 #define u16				uint16_t
 #define u32				uint32_t
 #define u64				uint64_t
+#define s64				int64_t
+#define U16_MAX				UINT16_MAX
 #define BIT(n)				(1UL << (n))
-#define DECLARE_BITMAP(name, bits)	unsigned long name[(bits) / 64]
-#define __set_bit(n, map)		((map)[(n) / 64] |= BIT((n) % 64))
-#define test_bit(n, map)		((map)[(n) / 64] >> (n) % 64 & 1)
 #define __ffs(word)			__builtin_ctzl(word)
 #define DIV_ROUND_CLOSEST(n, d)		(((n) + (d) / 2) / (d))
-#define DIV64_U64_ROUND_CLOSEST(n, d)	DIV_ROUND_CLOSEST(n, d)
+#define div_s64(n, d)			((n) / (d))
+#define min(a, b)			((a) < (b) ? (a) : (b))
+#define memchr_inv(bytes, zero, len)	(*(bytes) || memcmp(bytes, (bytes) + 1, (len) - 1))
+#define for_each_set_bit(n, map, size)	for (n = 0; n < (size); n++) if (*(map) >> n & 1)
 #define EXPORT_SYMBOL_IF_KUNIT(symbol)
 
+#include "duties.c"
 #include "plan.c"
 
 /* Arguments: the number of outputs, and 1 for the CIE curve */
 int main(int argc, char **argv)
 {
-	static u8 levels[4096], patterns[STP16_MAX_PLANES * 4096 / 8];
-	unsigned int outputs = atoi(argv[1]), i;
-	static struct stp16_plan plan;
+	static u8 patterns[STP16_MAX_PLANES * STP16_MAX_PATTERN];
+	static u16 duties[STP16_MAX_OUTPUTS], before[STP16_MAX_OUTPUTS];
+	static struct stp16_level levels[STP16_MAX_OUTPUTS];
+	unsigned int outputs = atoi(argv[1]), curve = atoi(argv[2]), i;
+	struct stp16_plan plan = { .len = outputs / 8, .patterns = patterns };
+	struct stp16_grain grain = { .load = 3 };
 
 	for (i = 0; i < outputs; i++)
-		levels[i] = i * 167;
+		levels[i] = (struct stp16_level) { i * 167, STP16_FULL, STP16_FULL, i * 167 };
 
-	stp16_plan(&plan, levels, outputs, atoi(argv[2]), STP16_FULL);
-	stp16_plan_render(&plan, levels, outputs, patterns);
+	grain.bits = stp16_duty_bits(levels, outputs, curve, false);
+	stp16_calc_duties(duties, levels, outputs, curve, grain.bits);
+	stp16_plan(&plan, duties, before, &grain);
 
 	return !plan.count;
 }

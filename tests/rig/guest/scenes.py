@@ -1,0 +1,124 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Dimmed pictures, and what a person would see of them. The tests and the benchmark share these."""
+
+import random
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Optional, Sequence
+
+from . import meters
+from .board import Board, Chain, add_led, read
+
+SPARSE = [255, 0, 1, 2, 3, 7, 16, 33, 64, 100, 127, 128, 170, 201, 253, 254]
+FOREIGN_TRANSFERS = {"flood": 1, "flood_bytes": 4096, "flood_gap_us": 100_000}
+
+
+@dataclass
+class Seen:
+    """`error` is the worst of any output in steps, and `full` the light of one at 255."""
+
+    hz: int
+    cpu: float
+    wake_ups: float
+    loads: float
+    full: float
+    error: float
+    wobble: float
+    dark_ms: float
+    steps: list[float]
+
+
+def ramp(outputs: int) -> list[int]:
+    """As many distinct levels as fit, with 1 and 255 among them."""
+    return SPARSE if outputs == 16 else list(range(256)) * (outputs // 256)
+
+
+def noise(pixels: int) -> list[int]:
+    """A picture that needs every plane in every row."""
+    rng = random.Random(13)
+    return [255, 1, 2, 4, 8, *(rng.randrange(256) for _ in range(pixels - 5))]
+
+
+def rising(values: Sequence[float]) -> bool:
+    return all(a < b for a, b in zip(values, values[1:]))
+
+
+def long_chain(board: Board, wiring: str = "spi") -> tuple[Chain, list[int]]:
+    """4096 outputs, and a ramp with one LED on each chip. More would only slow the probe."""
+    tree = board.wire(wiring, 256)
+    levels = [0] * 4096
+    for level in range(256):
+        add_led(tree.device(), 16 * level + level % 16)
+        levels[16 * level + level % 16] = level
+    return board.bind(tree), levels
+
+
+def watch(board: Board, chain: Chain, levels: Sequence[int], seconds: float = 1.5,
+          settle: float = 0.3, wanted: Optional[Sequence[float]] = None) -> Seen:
+    """Shows a picture and measures it. `wanted` is its light in steps, if not its levels."""
+    chain.show(levels, settle)
+    chain.pins.set("clear", wobble=1)
+    before = board.part.read()
+    time.sleep(seconds)
+    after, reading = board.part.read(), chain.pins.read()
+    chain.pins.set(wobble=0)
+
+    brightest = max(range(len(levels)), key=levels.__getitem__)
+    steps = [light * levels[brightest] / 255 for light in meters.levels_seen(reading, brightest)]
+    hz = int(chain["actual_refresh_hz"])
+    return Seen(
+        hz=hz, cpu=after.cpu_share_since(before),
+        wake_ups=(after["wake_ups"] - before["wake_ups"] - 1) / seconds,
+        loads=reading["loads"] / seconds / max(hz, 1), full=reading.duty()[brightest],
+        error=max(abs(step - level) for step, level in zip(steps, wanted or levels)),
+        wobble=max(reading.wobble()), steps=steps,
+        dark_ms=max(ns for ns, level in zip(reading.all("longest_dark_ns"), levels) if level) / 1e6)
+
+
+def cie1931(level: int) -> float:
+    """The light of a level on the CIE curve, in steps."""
+    lightness = 100 * level / 255
+    return 255 * (lightness / 903.3 if lightness <= 8 else ((lightness + 16) / 116) ** 3)
+
+
+def fade_neighbours(chain: Chain, frames: int) -> None:
+    """Output 0 is at 255. Twenty others fade through 0 to 25 at 60 Hz, together and then apart."""
+    for frame in range(frames):
+        apart = frame // 40 % 2
+        chain.show([255, *(abs((frame // 2 + 3 * i * apart) % 50 - 25) for i in range(20))], 1 / 60)
+
+
+def beside_a_fade(chain: Chain) -> dict[str, float]:
+    """What the full LED of fade_neighbours() shows: its wobble, and its most change in 0.1 s."""
+    def fastest_change() -> float:
+        light = meters.filtered(chain.pins.read())
+        chain.pins.set("clear")
+        return max(abs(a - b) / min(a, b) for a, b in zip(light, light[1000:]))
+
+    chain.show([255], 0.1)
+    chain.pins.set("clear", wobble=1, watch=0)
+    time.sleep(0.2)
+    fade_neighbours(chain, 100)
+    starting = fastest_change()
+    fade_neighbours(chain, 100)
+    wobble = chain.pins.read().wobble()[0]
+    chain.pins.set("clear")
+    fade_neighbours(chain, 12)
+    chain.show([255], 1.7)
+    return {"starting": starting, "wobble": wobble, "ending": fastest_change()}
+
+
+def frame_to_light_ns(board: Board, chain: Chain) -> int:
+    """From just before a frame switches all LEDs of a dark chain on, until they are."""
+    chain.show([], 0.1)
+    chain.pins.set("clear", watch=chain.outputs - 1)
+    before = board.part.read()["now_ns"]
+    chain.show([255] * chain.outputs, 0.1)
+    return chain.pins.read().all("edges_ns")[0] - before
+
+
+def own_figures(chain: Chain) -> dict[str, str]:
+    """What the driver has measured for itself."""
+    text = read(Path("/sys/kernel/debug/leds-stp16", chain.path.name, "timing"))
+    return {name: value for name, value in map(str.split, text.splitlines())}
