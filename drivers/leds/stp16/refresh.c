@@ -111,7 +111,9 @@ static unsigned int stp16_update_duties(struct stp16_refresh *r)
 	const struct stp16_level *levels = r->snapshot.levels;
 	unsigned int bits, pixels = stp16_count_pixels(r);
 
-	bits = stp16_duty_bits(levels, pixels, curve, r->snapshot.multicolor);
+	/* A PWM's light is exact, and a faint LED must not step when the planes take over. */
+	bits = stp16_duty_bits(levels, pixels, curve,
+			       r->snapshot.multicolor || r->wire->wiring.pwm);
 	stp16_calc_duties(r->duties, levels, pixels, curve, bits);
 
 	return bits;
@@ -269,6 +271,14 @@ static int stp16_show_steady(struct stp16_refresh *r)
 	ktime_t start = watch->now;
 	s64 took = 0, cpu;
 	int ret;
+
+	/* A PWM is not bound to the steps of a duty, of which the faintest levels have few. */
+	if (duty.lit && duty.lit < duty.whole) {
+		duty.lit = stp16_calc_brightest(r->snapshot.levels, stp16_count_pixels(r),
+						r->snapshot.settings[STP16_SET_CURVE]) *
+			   picture->demand.global;
+		duty.whole = STP16_FINE_FULL * STP16_FULL;
+	}
 
 	ret = stp16_wire_show_steady(r->wire, duty.lit ? picture->rows[0].plan.patterns : NULL,
 				     duty, &took);

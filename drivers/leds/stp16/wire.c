@@ -219,6 +219,13 @@ int stp16_wire_show(struct stp16_wire *wire, const struct stp16_load *load,
 	if (ret)
 		return ret;
 
+	/* A PWM that keeps the pad finishes its period first, which may outlast a plane. */
+	if (stp16_oe_is_dimmed(&wire->oe)) {
+		ret = stp16_wire_show_steady(wire, NULL, STP16_DUTY_ON, &outcome->took);
+		if (ret)
+			return ret;
+	}
+
 	ret = stp16_load_held(wire, load, outcome);
 	if (ret)
 		return min(ret, 0);
@@ -310,8 +317,11 @@ int stp16_wire_set_lines(struct stp16_wire *wire, unsigned int first, unsigned i
 		stp16_pattern_assign(wire->lines, wire->len, first + i, test_bit(i, values));
 
 	ret = stp16_wire_load(wire, wire->latched);
-	if (ret)
+	if (ret) {
+		/* Part of it may have been latched, and a sleeping thread would leave that. */
 		memcpy(wire->lines, wire->lines_before, wire->len);
+		stp16_wire_load(wire, wire->latched);
+	}
 	stp16_wire_release(wire);
 
 	return ret;
