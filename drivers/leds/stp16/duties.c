@@ -51,6 +51,9 @@ static u32 stp16_light(enum stp16_curve curve, u8 level)
 /* The curve applies to each factor, so that a colour keeps its hue as it dims. */
 static u32 stp16_mix_light(enum stp16_curve curve, u8 brightness, u8 intensity)
 {
+	if (intensity == STP16_FULL)
+		return stp16_light(curve, brightness);
+
 	return DIV_ROUND_CLOSEST(stp16_light(curve, brightness) * stp16_light(curve, intensity),
 				 U16_MAX);
 }
@@ -135,7 +138,8 @@ void stp16_calc_duties(u16 *duties, const struct stp16_level *levels, unsigned i
 
 	for (level = levels; level < &levels[count]; level++) {
 		light = stp16_mix_light(curve, level->brightness, level->intensity);
-		light = DIV_ROUND_CLOSEST(light * level->correction, STP16_FULL);
+		if (level->correction != STP16_FULL)
+			light = DIV_ROUND_CLOSEST(light * level->correction, STP16_FULL);
 		*duties++ = DIV_ROUND_CLOSEST(light * full, U16_MAX) ?:
 			    level->byte && level->correction;
 	}
