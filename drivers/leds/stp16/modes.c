@@ -27,16 +27,21 @@
 /* The datasheets ask for 1 us, but ST's own capture of a detection takes 11. */
 #define STP16_SENSE_NS		10000
 
-/* The pins at one clock, and whether the sensing time comes before it */
+/* A result that is thrown away gets the least, since its light adds to that of the next. */
+#define STP16_WARM_UP_NS	1000
+
+/* The pins at one clock, and which of those times comes before it */
 #define STP16_LIT		BIT(0)
 #define STP16_LE		BIT(1)
-#define STP16_WAIT		BIT(2)
+#define STP16_SENSE		BIT(2)
+#define STP16_WARM_UP		BIT(3)
 
 static const u8 stp16_enter[] = { 0, STP16_LIT, 0, STP16_LE, 0 };
 static const u8 stp16_resume[] = { 0, STP16_LIT, 0, 0, 0 };
 
 /* The last clock is the one that fetches the result. A result may not wait long for it. */
-static const u8 stp16_sense[] = { STP16_LIT, STP16_LIT, STP16_LIT | STP16_WAIT, 0 };
+static const u8 stp16_sense[] = { STP16_LIT, STP16_LIT, STP16_LIT | STP16_SENSE, 0 };
+static const u8 stp16_warm_up[] = { STP16_LIT, STP16_LIT, STP16_LIT | STP16_WARM_UP, 0 };
 
 static int stp16_give_clock(struct stp16_wire *wire, struct gpio_desc *clk, u8 pins)
 {
@@ -49,8 +54,10 @@ static int stp16_give_clock(struct stp16_wire *wire, struct gpio_desc *clk, u8 p
 
 	if (lights)
 		ndelay(STP16_MIN_PULSE_NS - 2 * STP16_EDGE_NS);
-	if (pins & STP16_WAIT)
+	if (pins & STP16_SENSE)
 		ndelay(STP16_SENSE_NS);
+	if (pins & STP16_WARM_UP)
+		ndelay(STP16_WARM_UP_NS);
 	if (!(pins & STP16_LE))
 		return stp16_pin_strobe(clk);
 
@@ -178,13 +185,25 @@ int stp16_modes_reset(struct stp16_wire *wire)
 	return ret;
 }
 
+/* A lap that holds a sleep counts as its wake-ups only, so a sequence gets one of its own. */
+static int stp16_run_counted(struct stp16_wire *wire, const u8 *sequence, size_t count)
+{
+	int ret;
+
+	stp16_stopwatch_lap(&wire->watch);
+	ret = stp16_run_sequence(wire, sequence, count);
+	stp16_stopwatch_lap(&wire->watch);
+
+	return ret;
+}
+
 static int stp16_enter_and_sense(struct stp16_wire *wire, const struct stp16_pass *pass,
 				 bool counts)
 {
 	int ret;
 
 	/* This lights the latch, so it comes before the change of row. */
-	ret = stp16_run_sequence(wire, stp16_enter, ARRAY_SIZE(stp16_enter));
+	ret = stp16_run_counted(wire, stp16_enter, ARRAY_SIZE(stp16_enter));
 	if (ret)
 		return ret;
 
@@ -206,7 +225,8 @@ static int stp16_enter_and_sense(struct stp16_wire *wire, const struct stp16_pas
 
 	ndelay(STP16_WAKE_NS + wire->rows.blank_ns);
 
-	return stp16_run_sequence(wire, stp16_sense, ARRAY_SIZE(stp16_sense) - !pass->fetch);
+	return stp16_run_counted(wire, counts ? stp16_sense : stp16_warm_up,
+				 ARRAY_SIZE(stp16_sense) - !pass->fetch);
 }
 
 static int stp16_run_pass(struct stp16_wire *wire, const struct stp16_pass *pass)
@@ -231,12 +251,12 @@ static int stp16_run_pass(struct stp16_wire *wire, const struct stp16_pass *pass
 	if (ret)
 		return ret;
 
-	return stp16_run_sequence(wire, stp16_resume, ARRAY_SIZE(stp16_resume));
+	return stp16_run_counted(wire, stp16_resume, ARRAY_SIZE(stp16_resume));
 }
 
 /**
  * stp16_modes_test() - have the chips test some outputs
- * @wire: a wire that has modes, with a pattern latched that may be seen
+ * @wire: a wire that has modes; only the refresh thread may test
  * @pass: what to test
  *
  * It ends with the light off and garbage in the latch.
@@ -245,13 +265,21 @@ static int stp16_run_pass(struct stp16_wire *wire, const struct stp16_pass *pass
  */
 int stp16_modes_test(struct stp16_wire *wire, const struct stp16_pass *pass)
 {
+	/* A faint picture may load nothing between two passes, and entering shows the latch. */
+	bool unknown = !memchr_inv(wire->latched, 0, wire->len);
+	ktime_t dark_since;
 	int ret;
 
 	ret = stp16_take_over(wire);
 	if (ret)
 		return ret;
 
-	ret = stp16_run_pass(wire, pass);
+	/* To the picture, all of a pass is darkness: its flashes must not end that. */
+	dark_since = wire->oe.dark_since;
+	ret = unknown ? stp16_wire_load(wire, NULL) : 0;
+	if (!ret)
+		ret = stp16_run_pass(wire, pass);
+	wire->oe.dark_since = dark_since;
 	stp16_wire_release(wire);
 
 	return ret;
