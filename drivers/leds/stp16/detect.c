@@ -1,12 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
-/* One detection: which outputs to light in each pass, and in what order. */
+/*
+ * One detection: which outputs to light in each pass, and in what order.
+ *
+ * On a slow bus it takes minutes, and its user may be timed out long before. So
+ * each job notes its own result, and the next user goes on from there.
+ */
 
 #include <linux/bitmap.h>
 #include <linux/device.h>
 #include <linux/err.h>
-#include <linux/minmax.h>
 #include <linux/sprintf.h>
 #include <linux/string.h>
+#include <linux/timekeeping.h>
 
 #include "chain.h"
 #include "decode.h"
@@ -22,12 +27,34 @@ enum stp16_timing {
 };
 
 /**
+ * enum stp16_stage - how far a detection is
+ * @STP16_TESTING: there are passes to run
+ * @STP16_GARBLED: a marker did not come back in its place, and the cause has to be found
+ * @STP16_FAILED: the cause is known
+ * @STP16_DONE: all outputs have been tested
+ */
+enum stp16_stage {
+	STP16_TESTING,
+	STP16_GARBLED,
+	STP16_FAILED,
+	STP16_DONE,
+};
+
+/**
  * struct stp16_detect - what is known of the chips, and what each job works on
  * @chain: the chain
  * @max_on: most outputs lit in one pass
  * @timing: kept for as long as the chain proves whole
- * @timing_passes: the passes so far that looked like timing A; a signal does not reset it
+ * @timing_passes: the passes so far that looked like timing A; no new detection resets it
  * @cause: why the last detection failed
+ * @stage: how far the present detection is
+ * @began: when it began, on the clock that counts suspend
+ * @resumable: no user has had its result, and none has given it up
+ * @left: when its last user was interrupted
+ * @outputs: the outputs that it tests
+ * @faulty: the faulty ones so far
+ * @first: the first output that it has not tested
+ * @end: the output after the last one of @pass
  * @pass: the next pass
  * @pattern: the outputs lit in it
  * @tx: what goes in
@@ -41,6 +68,15 @@ struct stp16_detect {
 	unsigned int timing_passes;
 	char cause[STP16_MAX_CAUSE];
 
+	enum stp16_stage stage;
+	ktime_t began;
+	bool resumable;
+	ktime_t left;
+	DECLARE_BITMAP(outputs, STP16_MAX_OUTPUTS);
+	DECLARE_BITMAP(faulty, STP16_MAX_OUTPUTS);
+	unsigned int first;
+	unsigned int end;
+
 	struct stp16_pass pass;
 	u8 pattern[STP16_MAX_PATTERN];
 	u8 tx[STP16_MAX_SHIFT];
@@ -48,39 +84,58 @@ struct stp16_detect {
 	u8 echo[STP16_MAX_SHIFT];
 };
 
-static int stp16_test_job(struct stp16_wire *wire, void *data)
-{
-	struct stp16_detect *d = data;
-
-	return stp16_modes_test(wire, &d->pass);
-}
-
-static int stp16_echo_job(struct stp16_wire *wire, void *data)
-{
-	struct stp16_detect *d = data;
-
-	return stp16_modes_echo(wire, d->tx, d->echo, sizeof(d->echo));
-}
-
-static int stp16_run(struct stp16_detect *d, int (*job)(struct stp16_wire *wire, void *data))
-{
-	int ret = stp16_job_run(d->chain->job, job, d);
-
-	if (ret)
-		snprintf(d->cause, sizeof(d->cause), "the bus failed: %pe", ERR_PTR(ret));
-
-	return ret;
-}
-
 static void stp16_set_timing(struct stp16_detect *d, enum stp16_timing timing)
 {
 	WRITE_ONCE(d->timing, timing);
 	d->timing_passes = 0;
 }
 
-/* The marker did not come back in its place. Sends another, to find out why. */
-static int stp16_diagnose(struct stp16_detect *d)
+static void stp16_note_timing(struct stp16_detect *d)
 {
+	if (!stp16_first_bit_came_back(d->tx, d->rx, d->chain->columns))
+		stp16_set_timing(d, STP16_TIMING_B);
+	else if (++d->timing_passes == STP16_TIMING_PASSES)
+		stp16_set_timing(d, STP16_TIMING_A);
+}
+
+static void stp16_note_faults(struct stp16_detect *d)
+{
+	unsigned int columns = d->chain->columns, i = d->first;
+
+	for_each_set_bit_from(i, d->outputs, d->end)
+		if (!stp16_pattern_test(d->rx, columns / 8, i % columns))
+			__set_bit(i, d->faulty);
+
+	d->first = find_next_bit(d->outputs, d->chain->outputs, d->end);
+	if (d->first == d->chain->outputs)
+		d->stage = STP16_DONE;
+}
+
+static int stp16_test_job(struct stp16_wire *wire, void *data)
+{
+	struct stp16_detect *d = data;
+	int ret;
+
+	ret = stp16_modes_test(wire, &d->pass);
+	if (ret)
+		return ret;
+
+	if (!stp16_marker_came_back(d->tx, d->rx, d->chain->columns)) {
+		stp16_set_timing(d, STP16_TIMING_UNKNOWN);
+		d->stage = STP16_GARBLED;
+	} else if (d->timing == STP16_TIMING_UNKNOWN) {
+		stp16_note_timing(d);
+	} else {
+		stp16_note_faults(d);
+	}
+
+	return 0;
+}
+
+/* Sends another marker, to find out why the last one did not come back. */
+static int stp16_diagnose_job(struct stp16_wire *wire, void *data)
+{
+	struct stp16_detect *d = data;
 	const struct stp16_echo echo = {
 		.outputs = d->chain->columns,
 		.per_chip = d->chain->chip->outputs,
@@ -90,120 +145,127 @@ static int stp16_diagnose(struct stp16_detect *d)
 	};
 	int ret;
 
-	stp16_set_timing(d, STP16_TIMING_UNKNOWN);
-
-	ret = stp16_job_await_turn(d->chain->job);
-	if (ret)
-		return ret;
-
 	stp16_put_echo_marker(d->tx);
-	ret = stp16_run(d, stp16_echo_job);
+	ret = stp16_modes_echo(wire, d->tx, d->echo, sizeof(d->echo));
 	if (ret)
 		return ret;
 
 	stp16_name_trouble(d->cause, sizeof(d->cause), &echo);
+	d->stage = STP16_FAILED;
 
-	return -EIO;
+	return 0;
 }
 
 /*
- * Tests the outputs of @outputs from @first up to @end, which are all in one row,
- * and leaves a result that can be trusted in rx.
+ * A pass lights at most max_on outputs, all in one row. It is dark while the timing
+ * is not known, and if there is nothing to test; it then still proves the chain whole.
  */
-static int stp16_test(struct stp16_detect *d, const unsigned long *outputs, unsigned int first,
-		      unsigned int end, bool twice)
+static void stp16_prepare_pass(struct stp16_detect *d, bool warm)
 {
-	unsigned int columns = d->chain->columns, i = first;
-	int ret;
-
-	ret = stp16_job_await_turn(d->chain->job);
-	if (ret)
-		return ret;
+	unsigned int columns = d->chain->columns, row = 0, lit = 0, i = d->first;
 
 	memset(d->pattern, 0, columns / 8);
-	for_each_set_bit_from(i, outputs, end)
-		stp16_pattern_set(d->pattern, columns / 8, i % columns);
+	d->end = d->first;
+	if (d->timing != STP16_TIMING_UNKNOWN && d->first < d->chain->outputs) {
+		row = d->first / columns;
+		for_each_set_bit_from(i, d->outputs, (row + 1) * columns) {
+			stp16_pattern_set(d->pattern, columns / 8, i % columns);
+			d->end = i + 1;
+			if (++lit == d->max_on)
+				break;
+		}
+	}
 
 	stp16_put_marker(d->tx, d->timing_passes);
-	d->pass.row = first / columns;
-	d->pass.twice = twice;
+	d->pass.row = row;
+	d->pass.twice = lit && !warm;
 	d->pass.fetch = d->timing == STP16_TIMING_B;
-
-	ret = stp16_run(d, stp16_test_job);
-	if (ret)
-		return ret;
-
-	return stp16_marker_came_back(d->tx, d->rx, columns) ? 0 : stp16_diagnose(d);
 }
 
-static int stp16_find_timing(struct stp16_detect *d, const unsigned long *outputs)
+static int stp16_run_jobs(struct stp16_detect *d)
 {
+	struct stp16_job *job = d->chain->job;
+	/* The first result after power-up is invalid, and the chips can lose power unseen. */
+	bool warm = false;
 	int ret;
 
-	while (d->timing == STP16_TIMING_UNKNOWN) {
-		ret = stp16_test(d, outputs, 0, 0, false);
+	while (d->stage == STP16_TESTING || d->stage == STP16_GARBLED) {
+		ret = stp16_job_await_turn(job);
 		if (ret)
 			return ret;
 
-		if (!stp16_first_bit_came_back(d->tx, d->rx, d->chain->columns))
-			stp16_set_timing(d, STP16_TIMING_B);
-		else if (++d->timing_passes == STP16_TIMING_PASSES)
-			stp16_set_timing(d, STP16_TIMING_A);
+		if (d->stage == STP16_GARBLED) {
+			ret = stp16_job_run(job, stp16_diagnose_job, d);
+		} else {
+			stp16_prepare_pass(d, warm);
+			warm |= d->pass.twice;
+			ret = stp16_job_run(job, stp16_test_job, d);
+		}
+		if (ret)
+			return ret;
 	}
 
 	return 0;
 }
 
-/* The end of a pass that begins at @first: the end of its row, or after max_on outputs */
-static unsigned int stp16_end_of_pass(const struct stp16_detect *d, const unsigned long *outputs,
-				      unsigned int first)
+/* A detection goes on after a pause no longer than itself, which at most doubles its age. */
+static int stp16_begin_or_resume(struct stp16_detect *d, const unsigned long *outputs)
 {
-	unsigned int row_end = rounddown(first, d->chain->columns) + d->chain->columns, lit;
+	unsigned int n = d->chain->outputs;
+	ktime_t now = ktime_get_boottime();
+	int ret;
 
-	for (lit = 0; lit < d->max_on && first < row_end; lit++)
-		first = find_next_bit(outputs, row_end, first + 1);
+	d->resumable &= ktime_sub(now, d->left) <= ktime_sub(d->left, d->began) &&
+			bitmap_equal(d->outputs, outputs, n);
 
-	return first;
+	ret = stp16_job_await_end(d->chain->job);
+	if (ret || d->resumable)
+		return ret;
+
+	d->resumable = true;
+	d->stage = STP16_TESTING;
+	d->began = now;
+	bitmap_copy(d->outputs, outputs, n);
+	bitmap_zero(d->faulty, n);
+	d->first = find_first_bit(outputs, n);
+
+	return 0;
 }
 
 /**
  * stp16_detect() - find the faulty ones among some outputs
  * @d: the chain's detection, which has one user at a time
  * @outputs: the outputs to test; no other is lit
- * @faulty: a clear bitmap that gets the result
+ * @faulty: gets the result
+ * @began: gets the time at which its oldest part was begun, on the clock that counts suspend
  *
  * Return: 0; -ERESTARTSYS after a signal; -ECANCELED after stp16_job_close();
  * -EIO if the chain is not as declared; or the bus's error.
  * stp16_detect_cause() explains the last two.
  */
-int stp16_detect(struct stp16_detect *d, const unsigned long *outputs, unsigned long *faulty)
+int stp16_detect(struct stp16_detect *d, const unsigned long *outputs, unsigned long *faulty,
+		 ktime_t *began)
 {
-	unsigned int columns = d->chain->columns, n = d->chain->outputs, first, end, i;
 	int ret;
 
-	ret = stp16_find_timing(d, outputs);
-	if (ret)
+	ret = stp16_begin_or_resume(d, outputs);
+	if (!ret)
+		ret = stp16_run_jobs(d);
+	if (ret == -ERESTARTSYS || ret == -ECANCELED) {
+		d->left = ktime_get_boottime();
 		return ret;
-
-	/* With nothing to test, one dark pass still proves the chain whole. */
-	first = find_first_bit(outputs, n);
-	if (first == n)
-		return stp16_test(d, outputs, 0, 0, false);
-
-	/* The first result after power-up is invalid, and the chips can lose power unseen. */
-	for (end = 0; first < n; first = find_next_bit(outputs, n, end)) {
-		bool twice = !end;
-
-		end = stp16_end_of_pass(d, outputs, first);
-		ret = stp16_test(d, outputs, first, end, twice);
-		if (ret)
-			return ret;
-
-		i = first;
-		for_each_set_bit_from(i, outputs, end)
-			if (!stp16_pattern_test(d->rx, columns / 8, i % columns))
-				__set_bit(i, faulty);
 	}
+
+	d->resumable = false;
+	if (ret) {
+		snprintf(d->cause, sizeof(d->cause), "the bus failed: %pe", ERR_PTR(ret));
+		return ret;
+	}
+	if (d->stage == STP16_FAILED)
+		return -EIO;
+
+	bitmap_copy(faulty, d->faulty, d->chain->outputs);
+	*began = d->began;
 
 	return 0;
 }

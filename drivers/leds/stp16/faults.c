@@ -11,7 +11,6 @@
 #include <linux/slab.h>
 #include <linux/sprintf.h>
 #include <linux/string.h>
-#include <linux/timekeeping.h>
 
 #include "chain.h"
 #include "faults.h"
@@ -38,20 +37,20 @@ static void stp16_announce(struct stp16_faults *f)
 
 static int stp16_update(struct stp16_faults *f, bool asked)
 {
-	struct stp16_chain *chain = f->chain;
-	unsigned long *tested __free(bitmap) = bitmap_zalloc(chain->outputs, GFP_KERNEL);
-	unsigned long *faulty __free(bitmap) = bitmap_zalloc(chain->outputs, GFP_KERNEL);
 	const char *cause = stp16_detect_cause(f->detect);
-	ktime_t began = ktime_get_boottime();
+	struct stp16_chain *chain = f->chain;
 	unsigned int n = chain->outputs;
+	ktime_t began = 0;
 	int ret, status;
 	bool changed;
 
+	unsigned long *tested __free(bitmap) = bitmap_zalloc(n, GFP_KERNEL);
+	unsigned long *faulty __free(bitmap) = bitmap_zalloc(n, GFP_KERNEL);
 	if (!tested || !faulty)
 		return -ENOMEM;
 
 	bitmap_andnot(tested, chain->declared, f->ignored, n);
-	ret = stp16_detect(f->detect, tested, faulty);
+	ret = stp16_detect(f->detect, tested, faulty, &began);
 	if (ret == -ERESTARTSYS || ret == -ECANCELED)
 		return ret;
 

@@ -4,7 +4,7 @@
  * while the chain is dark.
  *
  * On a slow bus a job takes seconds, so its user may leave while it runs. What
- * the job works on is therefore its user's only after stp16_job_await_turn().
+ * the job works on is therefore its user's only after stp16_job_await_end().
  */
 
 #include <linux/cleanup.h>
@@ -53,10 +53,23 @@ static int stp16_job_wait(struct stp16_job *job)
 }
 
 /**
- * stp16_job_await_turn() - wait until the last job has ended, and the next may begin
+ * stp16_job_await_end() - wait until the last job has ended
  * @job: the chain's job
  *
  * Return: 0; -ERESTARTSYS after a signal; or -ECANCELED after stp16_job_close().
+ */
+int stp16_job_await_end(struct stp16_job *job)
+{
+	guard(spinlock_irq)(&job->wait.lock);
+
+	return stp16_job_wait(job);
+}
+
+/**
+ * stp16_job_await_turn() - wait until the last job has ended, and the next may begin
+ * @job: the chain's job
+ *
+ * Return: as for stp16_job_await_end().
  */
 int stp16_job_await_turn(struct stp16_job *job)
 {
@@ -82,7 +95,7 @@ int stp16_job_await_turn(struct stp16_job *job)
  * @run: the function
  * @data: for it
  *
- * Return: what @run returned, a bus error, or as for stp16_job_await_turn().
+ * Return: what @run returned, a bus error, or as for stp16_job_await_end().
  */
 int stp16_job_run(struct stp16_job *job, int (*run)(struct stp16_wire *wire, void *data),
 		  void *data)

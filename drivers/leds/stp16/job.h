@@ -40,6 +40,7 @@ void stp16_job_open(struct stp16_job *job, struct task_struct *thread);
 void stp16_job_close(struct stp16_job *job);
 
 /* For the user */
+int stp16_job_await_end(struct stp16_job *job);
 int stp16_job_await_turn(struct stp16_job *job);
 int stp16_job_run(struct stp16_job *job, int (*run)(struct stp16_wire *wire, void *data),
 		  void *data);
