@@ -93,6 +93,7 @@ void stp16_name_trouble(char *text, size_t size, const struct stp16_echo *echo)
 	int found = stp16_find_echo(echo->rx, echo->len);
 	size_t half = echo->len / 2;
 	u8 level = echo->rx[half];
+	bool settled = (!level || level == U8_MAX) && !memchr_inv(&echo->rx[half], level, half);
 
 	if (found > 0 && found != outputs && found % per_chip == 0)
 		snprintf(text, size, "found %u chips, but st,chain-length is %u",
@@ -101,12 +102,13 @@ void stp16_name_trouble(char *text, size_t size, const struct stp16_echo *echo)
 		snprintf(text, size,
 			 "found %d outputs, not %u; check compatible, st,chain-length and CLK",
 			 found, outputs);
-	else if (found >= 0 || (level && level != U8_MAX) || memchr_inv(&echo->rx[half], level, half))
+	else if (found >= 0 || !settled)
 		snprintf(text, size, "SDO gives noise: it or an SDI is loose, or CLK is too fast");
 	else if (memchr_inv(echo->pass, level, outputs / 8 + STP16_MARKER_LEN) ||
 		 memchr_inv(echo->rx, level, half))
 		snprintf(text, size, "the chain is cut: SDO works, but no data gets through to it");
 	else
-		snprintf(text, size, "SDO is stuck %s, or an SDI before it is", str_high_low(level));
+		snprintf(text, size, "SDO is stuck %s, or an SDI before it is",
+			 str_high_low(level));
 }
 EXPORT_SYMBOL_IF_KUNIT(stp16_name_trouble);

@@ -120,7 +120,7 @@ static const struct attribute_group stp16_fault_group = {
 /*
  * A list takes several reads, if only to find its end, and sysfs keeps nothing
  * for an open file. So the last few readers are noted here. Returns whether the
- * list has changed since this one began.
+ * list may have changed since this one began, as it may for one that is forgotten.
  */
 static bool stp16_reader_is_stale(struct stp16_faults *f, const struct file *file, loff_t off)
 {
@@ -132,7 +132,7 @@ static bool stp16_reader_is_stale(struct stp16_faults *f, const struct file *fil
 	for (i = 0; i < STP16_READERS - 1 && readers[i].file != file; i++)
 		;
 	if (off)
-		return readers[i].file == file && readers[i].version != f->version;
+		return readers[i].file != file || readers[i].version != f->version;
 
 	memmove(&readers[1], &readers[0], i * sizeof(*readers));
 	readers[0] = (struct stp16_reader) { file, f->version };

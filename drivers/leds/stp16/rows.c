@@ -106,7 +106,8 @@ int stp16_rows_init(struct stp16_rows *rows, struct device *dev, unsigned int co
 
 	rows->addressed = device_property_present(dev, "row-address-gpios");
 	if (rows->addressed && device_property_present(dev, "row-gpios"))
-		return dev_err_probe(dev, -EINVAL, "give row-gpios or row-address-gpios, not both\n");
+		return dev_err_probe(dev, -EINVAL,
+				     "give row-gpios or row-address-gpios, not both\n");
 
 	lines = devm_gpiod_get_array(dev, rows->addressed ? "row-address" : "row", GPIOD_OUT_LOW);
 	if (IS_ERR(lines))
