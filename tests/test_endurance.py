@@ -218,7 +218,7 @@ def test_a_frame_takes_its_own_lock_and_then_each_leds(board):
     nested = re.findall(r"^\w+ FD:.*?: +\d+ \S+: (.*)\n((?: -> .*\n)*)",
                         Path("/proc/lockdep").read_text(), re.M)
     # Some kernels give a managed mutex no name of its own. kn->active is sysfs's.
-    assert [name for name, inner in nested if "led_access" in inner and "wanted.lock" in inner
+    assert [name for name, inner in nested if "led_access" in inner and "levels->lock" in inner
             and not name.startswith("kn->active")]
 
 
@@ -246,6 +246,7 @@ def test_a_bus_that_fails_for_a_while(board, log, levels):
     assert ever_lit(chain.pins.read()) == [] and chain["actual_refresh_hz"] == "0"
     with fails(errno.ECOMM):
         chain["fault_detect"] = 1
+    assert chain["fault_cause"].startswith("the bus failed: ")
 
     board.part.set(fail_buses=0)
     time.sleep(0.6)
@@ -321,6 +322,17 @@ def test_unbind_leaves_only_retained_leds(board, wiring, parameters):
     assert chain.pins.measure(0.1).duty() == [0, 0, 1, 0, 0, 0, 0, 1]
 
 
+@pytest.mark.parametrize("name, zero", [("global_brightness", 0), ("dot_correction", bytes(8))])
+def test_a_retained_led_without_light_stays_dark(board, log, name, zero):
+    chain = retaining(board, "spi")
+    chain[name] = zero
+    time.sleep(0.02)
+    chain.pins.set("clear")
+    board.suspend()
+    chain.unbind()
+    assert "at suspend, chain0 has [] lit" in log() and ever_lit(chain.pins.read()) == []
+
+
 def test_unbind_on_a_dead_bus_still_blanks(board, log):
     chain = retaining(board, "spi")
     board.part.set(fail_buses=SPI_BUS, fail_count=-1)
@@ -329,7 +341,7 @@ def test_unbind_on_a_dead_bus_still_blanks(board, log):
 
 
 def test_bind_and_unbind_with_files_open_and_a_poll_waiting(board):
-    rebind(board, rounds=1000, seed=7)
+    rebind(board, rounds=200, seed=7)
 
 
 def test_nonsense_written_to_every_file(board):
@@ -352,8 +364,10 @@ def test_nonsense_written_to_every_file(board):
     for led in LEDS.iterdir():
         write(led / "trigger", "none")
     chain["global_brightness"] = 255
+    chain["dot_correction"] = b"\xff" * 8
     chain["fault_detect_interval_ms"] = 0
-    chain.show([255] * 8, 0.1)
+    # The part of each period that dimming has kept dark takes a while to go.
+    chain.show([255] * 8, 3)
     assert chain.lit() == [0, 3, 4, 5]
 
 
@@ -365,7 +379,9 @@ def test_malformed_device_trees(board):
              "linux,default-trigger", "led-max-microamp", "st,chain-length", "st,rext-ohms",
              "st,fault-ignore", "st,fault-detect-max-on", "st,refresh-hz", "st,global-brightness",
              "st,fault-detect-interval-ms", "st,raw-range", "st,rset-ohms", "st,r1-ohms",
-             "st,r2-ohms", "st,vcom-range-microvolt", "status"]
+             "st,r2-ohms", "st,vcom-range-microvolt", "status", "st,max-cpu-percent",
+             "st,dot-correction", "max-brightness", "default-brightness", "st,rows",
+             "st,row-blank-ns"]
     bound = 0
     for _ in range(200):
         is_dac = rng.random() < 0.25

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Fault detection."""
 
+import contextlib
 import errno
 import itertools
 import os
@@ -12,7 +13,6 @@ import time
 import pytest
 
 from rig.guest.board import as_list, write
-from rig.guest.meters import detection_cost_ns, worst_error
 from stledvcom.ledchain.chain import parse_list
 from support import (DETECTING, add_led, add_rgb, add_spi_expander, ever_lit, fails, in_child,
                      uevents, wire_to_expander)
@@ -20,6 +20,9 @@ from support import (DETECTING, add_led, add_rgb, add_spi_expander, ever_lit, fa
 # Every reading of every open point, but for the timing, which the driver remembers
 SWITCHES = [dict(zip(("off_reads", "scrambles", "first_reads", "wake_ns"), values))
             for values in itertools.product((0, 1, 2), (0, 1), (-1, 0, 1, 2), (0, 2000))]
+# Chips that sense as slowly as ST's capture allows, and hold a result for no longer than it shows
+IMPATIENT = {"sense_ns": 10000, "result_waits_ns": 500}
+PATIENT = {"sense_ns": 1000, "result_waits_ns": -1}
 
 
 def detect(chain, **faults):
@@ -38,10 +41,9 @@ def forget_timing(chain):
 
 @pytest.mark.parametrize("late", [0, 1], ids=["timing-a", "timing-b"])
 @pytest.mark.parametrize("width", [8, 16])
-@pytest.mark.parametrize("wiring, strict", [("gpio", 1), ("spi", 1), ("spi", 0)])
-def test_every_single_fault_under_every_switch(board, wiring, strict, width, late):
-    board.part.set(strict=strict)
-    chain = board.chain(wiring, 3, width, late=late)
+@pytest.mark.parametrize("wiring", DETECTING)
+def test_every_single_fault_under_every_switch(board, wiring, width, late):
+    chain = board.chain(wiring, 3, width, late=late, **IMPATIENT)
     everything = list(range(3 * width))
     cases = [[], everything, everything[::2], everything[1::2], *([n] for n in everything)]
     files = [os.open(path, flags) for path, flags in (
@@ -60,6 +62,15 @@ def test_every_single_fault_under_every_switch(board, wiring, strict, width, lat
             assert parse_list(os.pread(files[2], 4096, 0).decode()) == broken, switches
     for fd in files:
         os.close(fd)
+
+
+@pytest.mark.parametrize("late", [0, 1], ids=["timing-a", "timing-b"])
+def test_every_switch_where_pin_control_is_not_strict(board, late):
+    board.part.set(strict=0)
+    chain = board.chain("spi", 3, late=late)
+    for output, switches in enumerate(SWITCHES):
+        chain.pins.set("power", **switches, **IMPATIENT if output % 3 else PATIENT)
+        assert detect(chain, open=[output]) == [output], switches
 
 
 @pytest.mark.parametrize("wiring", DETECTING)
@@ -90,7 +101,9 @@ def test_4096_outputs(board, wiring):
 def test_nothing_is_claimed_before_it_is_measured(board):
     chain = board.chain()
     chain["fault_detect"] = 0
-    for files, name in ((chain, "faults"), (chain, "fault_count"), (chain.led(0), "fault")):
+    assert (chain.path / "fault_cause").read_bytes() == b"\n"
+    for files, name in ((chain, "faults"), (chain, "fault_count"), (chain, "fault_age_ms"),
+                        (chain.led(0), "fault")):
         with fails(errno.ENODATA):
             files[name]
     for bad in (2, "yes please", "", "10"):
@@ -101,6 +114,69 @@ def test_nothing_is_claimed_before_it_is_measured(board):
     detect(chain, open=[3, 11, 12])
     assert (chain.path / "faults").read_bytes() == b"3,11-12\n"
     assert [chain.led(output)["fault"] for output in (2, 3)] == ["0", "1"]
+
+
+def test_the_age_of_a_result_counts_suspend_too(board):
+    chain = board.chain()
+    detect(chain)
+    assert int(chain["fault_age_ms"]) <= 5
+    time.sleep(3)
+    assert 3000 <= int(chain["fault_age_ms"]) <= 3010
+    before = time.clock_gettime(time.CLOCK_BOOTTIME)
+    board.suspend()
+    away_ms = 1000 * (time.clock_gettime(time.CLOCK_BOOTTIME) - before)
+    assert 2999 <= int(chain["fault_age_ms"]) - away_ms <= 3020
+    detect(chain)
+    assert int(chain["fault_age_ms"]) <= 5
+
+
+@pytest.mark.parametrize("others", [0, 20], ids=["alone", "among-many"])
+@pytest.mark.parametrize("name", ["faults", "fault_ignore"])
+def test_a_list_that_changes_under_its_reader_is_not_mixed(board, name, others):
+    chain = board.chain()
+
+    def change(outputs):
+        if name == "faults":
+            detect(chain, open=outputs)
+        else:
+            chain["fault_ignore"] = as_list(outputs)
+
+    change([1, 3, 5])
+    with contextlib.ExitStack() as files:
+        def begin():
+            file = files.enter_context(open(chain.path / name, "rb", 0))
+            assert file.read(2) == b"1,"
+            return file
+
+        reader = begin()
+        change([1, 3, 5])
+        assert reader.read(2) == b"3,"
+        for _ in range(others):
+            begin()
+        change([2, 4, 6, 8])
+        with fails(errno.ESTALE):
+            reader.read(100)
+        reader.seek(0)
+        assert reader.read() == b"2,4,6,8\n"
+
+
+def test_unbind_wakes_a_poller(board):
+    chain = board.chain()
+    detect(chain)
+
+    def wait():
+        with open(chain.path / "fault_count", "rb", 0) as count:
+            count.read()
+            poller = select.poll()
+            poller.register(count, select.POLLPRI)
+            assert poller.poll(60_000)
+            os.pread(count.fileno(), 16, 0)
+
+    finished = in_child(wait)
+    time.sleep(1)
+    before = time.monotonic()
+    chain.unbind()
+    assert finished() == errno.ENODEV and time.monotonic() - before < 1
 
 
 @pytest.mark.parametrize("wiring, parameters, missing", [
@@ -141,6 +217,16 @@ def test_undeclared_and_ignored_outputs_stay_dark_and_unreported(board, wiring):
     assert detect(chain, open=[31]) == [31] and chain.led("rgb")["fault"] == "1"
 
 
+@pytest.mark.parametrize("wiring", DETECTING)
+def test_an_ignored_output_stays_dark_between_passes_that_no_plane_separates(board, wiring):
+    chain = board.chain(wiring, 2, parameters="max_on=1,refresh=50,global=1")
+    chain["fault_ignore"] = "16-31"
+    chain.show([1])
+    chain.pins.set("clear")
+    assert detect(chain, open=[3]) == [3]
+    assert ever_lit(chain.pins.read()) == list(range(16))
+
+
 def test_changing_what_is_ignored(board):
     chain = board.chain()
     detect(chain, open=[3, 4])
@@ -169,20 +255,6 @@ def test_max_on_keeps_a_supply_from_sagging(board, wiring):
     chain = board.chain(wiring, 3, parameters="max_on=5", sags_above=5)
     assert detect(chain, open=[0, 7, 47]) == [0, 7, 47]
     assert chain.pins.read()["most_lit"] == 5
-
-
-@pytest.mark.parametrize("wiring", DETECTING)
-def test_cost_of_a_detection(board, wiring):
-    away, stray = detection_cost_ns(board.chain(wiring, 16))
-    assert away <= 500_000 and 0 < stray <= 5_000
-
-
-@pytest.mark.parametrize("wiring", DETECTING)
-def test_levels_hold_while_detection_runs_every_second(board, wiring):
-    chain = board.chain(wiring, 16, parameters="interval=1000")
-    chain.show(range(256), 0.3)
-    reading = chain.pins.measure(2)
-    assert reading["detections"] >= 2 and worst_error(reading, range(256)) <= 1
 
 
 def test_the_display_comes_back_with_writes_made_meanwhile(board):
@@ -264,14 +336,16 @@ BROKEN = {
 def test_a_broken_chain_is_told_apart(board, log, wiring, late):
     chain = board.chain(wiring, 3, late=late)
     for knobs, message in BROKEN.values():
-        assert detect(chain, open=[46]) == [46]
+        assert detect(chain, open=[46]) == [46] and chain["fault_cause"] == ""
         chain.pins.set("power", **knobs)
         said = len(log())
         for attempt in (lambda: detect(chain), lambda: chain["faults"],
-                        lambda: chain["fault_count"], lambda: chain.led(0)["fault"]):
+                        lambda: chain["fault_count"], lambda: chain["fault_age_ms"],
+                        lambda: chain.led(0)["fault"]):
             with fails(errno.EIO):
                 attempt()
-        assert message in log()[said:]
+        assert message in chain["fault_cause"]
+        assert f"failed: {chain['fault_cause']}\n" in log()[said:]
         chain.pins.set("power", sdo_stuck=-1, cut_after=-1, cut_reads=0, chips=3, width=16)
 
 

@@ -41,7 +41,7 @@ static void emu_cost_show(void *state, struct seq_file *m)
 
 static const struct emu_knob emu_cost_knobs[] = {
 	EMU_KNOB(struct emu_costs, gpio_ns, 100, 0, 1000000),
-	EMU_KNOB(struct emu_costs, expander_ns, 50000, 1000, 1000000),
+	EMU_KNOB(struct emu_costs, expander_ns, 50000, 1000, 20000000),
 	EMU_KNOB(struct emu_costs, timer_ns, 3000, 0, 100000),
 	EMU_KNOB(struct emu_costs, wake_up_min_ns, 7000, 0, 1000000),
 	EMU_KNOB(struct emu_costs, wake_up_max_ns, 17000, 0, 1000000),
