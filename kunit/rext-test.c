@@ -24,6 +24,11 @@ static const struct rext_case rext_table[] = {
 	{ "greatest resistance", &stp16dpp05_rating, U32_MAX, 0 },
 	{ "STP08DP05, a row", &stp08dp05_rating, 190, 100000 },
 	{ "STP08DP05, between rows", &stp08dp05_rating, 470, 41051 },
+	{ "STP16DP05, first row", &stp16dp05_rating, 976, 20000 },
+	{ "STP16DP05, a middle row", &stp16dp05_rating, 354, 55000 },
+	{ "STP16DP05, last row", &stp16dp05_rating, 215, 90000 },
+	{ "STP16DP05, between rows", &stp16dp05_rating, 470, 41508 },
+	{ "STP16DP05, before the first row", &stp16dp05_rating, 3904, 5000 },
 };
 
 KUNIT_ARRAY_PARAM_DESC(rext, rext_table, name);
@@ -44,6 +49,8 @@ static void current_falls_as_resistance_rises(struct kunit *test)
 				stp16_rext_microamp(&stp16dpp05_rating, ohms));
 		KUNIT_ASSERT_LE(test, stp16_rext_microamp(&stp08dp05_rating, ohms + 1),
 				stp16_rext_microamp(&stp08dp05_rating, ohms));
+		KUNIT_ASSERT_LE(test, stp16_rext_microamp(&stp16dp05_rating, ohms + 1),
+				stp16_rext_microamp(&stp16dp05_rating, ohms));
 	}
 }
 
