@@ -113,6 +113,27 @@ static void light_is_the_product_of_its_factors(struct kunit *test)
 	}
 }
 
+static void the_light_for_a_pwm_is_within_half_a_percent(struct kunit *test)
+{
+	enum stp16_curve curve = curve_of(test);
+	struct stp16_level levels[3] = { }, *lit = &levels[1];
+	s64 exact, light;
+	int i;
+
+	for (i = 0; i < ROUNDS; i++) {
+		lit->brightness = random_level(test) | 1;
+		lit->intensity = random_level(test) | 1;
+		lit->correction = random_level(test) | 1;
+		light = stp16_calc_brightest(levels, ARRAY_SIZE(levels), curve);
+
+		exact = dim_exactly(curve, (u64)FINE * STP16_FINE_FULL, lit->brightness);
+		exact = dim_exactly(curve, exact, lit->intensity);
+		exact = dim_exactly(STP16_CURVE_LINEAR, exact, lit->correction);
+		exact = max_t(s64, exact, FINE * (STP16_FINE_FULL >> STP16_MAX_BITS));
+		KUNIT_ASSERT_LE(test, 200 * abs(FINE * light - exact), exact);
+	}
+}
+
 static void a_color_keeps_its_hue_as_it_dims(struct kunit *test)
 {
 	enum stp16_curve curve = curve_of(test);
@@ -247,6 +268,7 @@ static struct kunit_case duties_cases[] = {
 	KUNIT_CASE_PARAM(each_level_is_the_formula_rounded, curve_gen_params),
 	KUNIT_CASE_PARAM(each_level_is_brighter_than_the_last, curve_gen_params),
 	KUNIT_CASE_PARAM(light_is_the_product_of_its_factors, curve_gen_params),
+	KUNIT_CASE_PARAM(the_light_for_a_pwm_is_within_half_a_percent, curve_gen_params),
 	KUNIT_CASE_PARAM(a_color_keeps_its_hue_as_it_dims, curve_gen_params),
 	KUNIT_CASE_PARAM(a_mixed_level_has_the_nearest_light, curve_gen_params),
 	KUNIT_CASE_PARAM(unmixing_undoes_mixing, curve_gen_params),

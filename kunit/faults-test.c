@@ -211,6 +211,7 @@ static void a_failed_bus_is_the_cause(struct kunit *test)
 	KUNIT_EXPECT_TRUE(test, strstarts(stp16_user_cat(test, "fault_cause"), "the bus failed"));
 
 	WRITE_ONCE(fake->spi_fails, false);
+	KUNIT_ASSERT_TRUE(test, stp16_user_await_log(test, "bus works again"));
 	detect(test, BIT(2));
 	STP16_EXPECT_FILE(test, "faults", "2");
 }
