@@ -136,9 +136,14 @@ class Tour:
 
         self.title("Calibrating a panel for least flicker")
         self.type("vcom pattern dot")
-        self.note("a photodiode looks at the panel, and $ADC is the IIO device that reads it")
-        os.environ["ADC"] = ADC
-        self.type("vcom auto --settle 0.05 --photodiode $ADC/in_voltage0_raw --store")
+        # A photodiode must be sampled steadily, which the host's clock does not promise.
+        if os.environ["RIG_VIRTUAL_TIME"]:
+            self.note("a photodiode looks at the panel, and $ADC is the IIO device that reads it")
+            os.environ["ADC"] = ADC
+            self.type("vcom auto --settle 0.05 --photodiode $ADC/in_voltage0_raw --store")
+        else:
+            self.note("a flicker meter looks at the panel; --photodiode takes a bare light sensor")
+            self.type("vcom auto --settle 0.05 --sensor /sys/kernel/debug/emulator/flicker --store")
         self.type("echo 10 > out_voltage0_raw")
         self.draw("vcom")
         self.board.dac.set("power")
