@@ -70,8 +70,9 @@ static void update_light(struct stp16_chips *chips)
 
 static void watch_for_a_switch(struct stp16_chips *chips)
 {
-	chips->lit_samples = (chips->lit_samples << 1 | !is_high(chips, STP16_PIN_OE)) &
-			     SWITCH_CLOCKS;
+	bool lit = !is_high(chips, STP16_PIN_OE);
+
+	chips->lit_samples = (chips->lit_samples << 1 | lit) & SWITCH_CLOCKS;
 	chips->le_samples = (chips->le_samples << 1 | is_high(chips, STP16_PIN_LE)) & SWITCH_CLOCKS;
 	breach_if(chips, (chips->le_samples & ENTER_LE) && chips->lit_samples != SWITCH_LIT,
 		  "LE was high on a clock that does not enter detection");
