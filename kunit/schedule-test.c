@@ -511,6 +511,23 @@ static void a_fade_shorter_than_a_load_gets_its_light_without_oe(struct kunit *t
 	KUNIT_EXPECT_LE(test, abs(hundredths(sim, 1) - (int)sum / 10), 5);
 }
 
+static void a_share_under_a_nanosecond_is_waited_for(struct kunit *test)
+{
+	struct sim *sim = make_sim(test, &(struct board) { .load = 9 * US, .rows = MAX_ROWS });
+	unsigned int i;
+
+	sim->demand.global = 1;
+	sim->demand.bits = STP16_MAX_BITS;
+	sim->duties[0] = 1;
+	set_picture(sim);
+	clear_meters(sim);
+	for (i = 0; i < 1000; i++)
+		run_period(sim, false);
+
+	KUNIT_EXPECT_GE(test, sim->now - sim->start, 999 * sim->s.budget.period);
+	KUNIT_EXPECT_GT(test, sim->light[0], 0);
+}
+
 static void a_pwm_takes_over_a_picture_of_one_duty(struct kunit *test)
 {
 	struct sim *sim = make_sim(test, &boards[0]);
@@ -557,6 +574,7 @@ static struct kunit_case schedule_cases[] = {
 	KUNIT_CASE(a_bus_that_changes_its_speed_is_not_seen),
 	KUNIT_CASE(steady_leds_do_not_show_changes_of_plan),
 	KUNIT_CASE(a_fade_shorter_than_a_load_gets_its_light_without_oe),
+	KUNIT_CASE(a_share_under_a_nanosecond_is_waited_for),
 	KUNIT_CASE(a_pwm_takes_over_a_picture_of_one_duty),
 	KUNIT_CASE(jobs_leave_the_light_and_the_cpu_alone),
 	{ }

@@ -130,8 +130,8 @@ def test_the_bytes_sent(pi):
 def test_no_plane_is_starved_however_the_host_stalls(pi):
     loads = re.findall(r"tx=\[(.*?)\]", pi["dimming"])
     planes = {"00-02-00-07", "00-02-00-03", "00-02-00-01"}
-    assert len(loads) >= 15 and int(pi["rate"]) > 0
-    assert all(set(loads[i:i + 3]) == planes for i in range(len(loads) - 2))
+    assert len(loads) >= 15 and int(pi["rate"]) > 0, pi["console"]
+    assert all(set(loads[i:i + 3]) == planes for i in range(len(loads) - 2)), pi["timing"]
 
 
 def test_the_driver_measures_the_machine(pi):

@@ -23,7 +23,7 @@
 /* The most light that is given up for a faster refresh, unless much CPU time is as well */
 #define STP16_MAX_RESERVE	(STP16_WHOLE * 19 / 100)
 
-/* A matrix keeps at least this much dark, so that late wake-ups take no light from it. */
+/* A matrix always keeps this much dark, so that no row takes light from another. */
 #define STP16_ROWS_RESERVE	(STP16_WHOLE * 11 / 100)
 
 /* No tenth of a second holds more than two of these steps, which is less than 2 %. */
@@ -181,7 +181,8 @@ void stp16_budget_update(struct stp16_budget *budget, const struct stp16_wiring 
 			 const struct stp16_demand *demand, unsigned int planes, bool unseen,
 			 ktime_t now)
 {
-	u32 most = max_t(u32, STP16_MAX_RESERVE, STP16_WHOLE * demand->cpu_percent / 300);
+	u32 most = max_t(u32, wiring->rows > 1 ? STP16_ROWS_RESERVE : STP16_MAX_RESERVE,
+			 STP16_WHOLE * demand->cpu_percent / 300);
 	u32 permille = 10 * demand->cpu_percent, lit = stp16_lit_part(wiring, demand->global, most);
 	s64 period = NSEC_PER_SEC / demand->hz;
 

@@ -43,11 +43,11 @@ int stp16_picture_init(struct stp16_picture *picture, struct device *dev, unsign
 }
 EXPORT_SYMBOL_IF_KUNIT(stp16_picture_init);
 
-/* The time in a slot that belongs to a weight or a duty */
+/* The time in a slot that belongs to a weight or a duty; never none, or it could not save up */
 s64 stp16_picture_time(const struct stp16_picture *picture, const struct stp16_budget *budget,
 		       u32 weight)
 {
-	return DIV_ROUND_CLOSEST_ULL(budget->lit * weight, stp16_picture_full(picture));
+	return DIV_ROUND_CLOSEST_ULL(budget->lit * weight, stp16_picture_full(picture)) ?: 1;
 }
 
 /* Takes over what the budget needs to know of a new picture. */

@@ -18,6 +18,12 @@ static inline void stp16_edge_delay(void)
 		ndelay(STP16_EDGE_NS);
 }
 
+/* With a delay timer of 1 MHz, as on the first Raspberry Pis, a delay can be 2 us short. */
+static inline void stp16_delay_at_least(u32 ns)
+{
+	ndelay(ns + (IS_ENABLED(CONFIG_ARM) ? 2 * NSEC_PER_USEC : 0));
+}
+
 /* Safe in atomic context for a pin that does not sleep */
 static inline int stp16_pin_set(struct gpio_desc *pin, int value)
 {

@@ -9,6 +9,7 @@
 #include <linux/bitops.h>
 #include <linux/device.h>
 #include <linux/err.h>
+#include <linux/hrtimer.h>
 #include <linux/kthread.h>
 #include <linux/minmax.h>
 #include <linux/property.h>
@@ -194,7 +195,8 @@ static int stp16_run_job(struct stp16_refresh *r, int error)
 	r->charged += cpu;
 	next = stp16_budget_charge_job(&s->budget,
 				       stp16_levels_get(r->levels, STP16_SET_CPU_PERCENT),
-				       s->picture.brightest, began, took, cpu + 3 * watch->late);
+				       s->picture.brightest, began, took,
+				       cpu + 3 * stp16_stopwatch_wake_up_cpu(watch));
 	stp16_job_finish(r->job, error, next);
 
 	return error;
@@ -456,7 +458,6 @@ void stp16_refresh_pause(struct stp16_refresh *r, const unsigned long *keep)
 	r->parked = true;
 	stp16_schedule_stop(&r->schedule);
 	stp16_restart_stats(r);
-	stp16_oe_unguard(&r->wire->oe);
 
 	/* A PWM may stop with the system. If the pad cannot be had, it still does for now. */
 	if (r->wire->oe.pwm_has_pad && device_property_present(r->dev, "oe-gpios"))
@@ -492,6 +493,9 @@ int stp16_refresh_start(struct stp16_refresh *r, const char *label)
 {
 	s64 took;
 	int ret;
+
+	if (hrtimer_resolution > NSEC_PER_USEC)
+		dev_warn(r->dev, "no high-resolution timers: planes and rows will stay lit too long\n");
 
 	/* The first period is planned with the time of this load. */
 	stp16_stopwatch_restart(&r->wire->watch);

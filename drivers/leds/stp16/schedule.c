@@ -205,7 +205,7 @@ bool stp16_schedule_begin(struct stp16_schedule *s, ktime_t now)
 	if (!s->running) {
 		s->shown = NULL;
 		s->shown_row = -1;
-		s->ends = 0;
+		s->ends = now;
 		s->gap = 0;
 		s->unpaid = 0;
 	}
@@ -266,7 +266,7 @@ static bool stp16_show_plane(struct stp16_schedule *s, unsigned int p, s64 owed,
 	bool timed = s->wiring.timed_oe;
 
 	/* It is most of some LED's light, so it repays a debt in parts and misses no period. */
-	if (timed && 2 * plane->weight >= plane->dimmest && !s->closing && owed >= -4 * share)
+	if (timed && 2 * plane->weight >= plane->dimmest && !s->closing && !budget->starting)
 		owed = max(owed, share / 4);
 
 	/* While the reserve grows, there are only as many pulses as it pays for. */

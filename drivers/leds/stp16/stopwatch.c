@@ -19,6 +19,9 @@
 /* What a wake-up is taken to cost until one has been measured */
 #define STP16_WAKE_UP_NS	(15 * NSEC_PER_USEC)
 
+/* A wake-up that is later than this has waited for something else, which costs no CPU. */
+#define STP16_MAX_WAKE_UP_NS	(100 * NSEC_PER_USEC)
+
 /* However slow wake-ups are, no longer wait is spent spinning. */
 #define STP16_MAX_SPIN_NS	(50 * NSEC_PER_USEC)
 
@@ -27,9 +30,14 @@ bool stp16_thread_must_leave(void)
 	return kthread_should_stop() || kthread_should_park();
 }
 
-static s64 stp16_wake_up_cost(const struct stp16_stopwatch *watch)
+static s64 stp16_usual_lateness(const struct stp16_stopwatch *watch)
 {
 	return watch->late ?: STP16_WAKE_UP_NS;
+}
+
+s64 stp16_stopwatch_wake_up_cpu(const struct stp16_stopwatch *watch)
+{
+	return min_t(s64, stp16_usual_lateness(watch), STP16_MAX_WAKE_UP_NS);
 }
 
 /* Goes on after one sleep, of which only the wake-up counts. */
@@ -37,7 +45,7 @@ void stp16_stopwatch_restart(struct stp16_stopwatch *watch)
 {
 	watch->now = ktime_get();
 	watch->sleeps = current->nvcsw;
-	watch->cpu += stp16_wake_up_cost(watch);
+	watch->cpu += stp16_stopwatch_wake_up_cpu(watch);
 }
 
 /*
@@ -51,7 +59,7 @@ ktime_t stp16_stopwatch_lap(struct stp16_stopwatch *watch)
 	s64 cpu = ktime_sub(now, watch->now);
 
 	if (slept)
-		cpu = min_t(u64, cpu, 2ULL * slept * stp16_wake_up_cost(watch));
+		cpu = min_t(u64, cpu, 2ULL * slept * stp16_stopwatch_wake_up_cpu(watch));
 
 	watch->now = now;
 	watch->sleeps += slept;
@@ -70,9 +78,10 @@ ktime_t stp16_stopwatch_lap(struct stp16_stopwatch *watch)
 int stp16_stopwatch_wait(struct stp16_stopwatch *watch, ktime_t until)
 {
 	s64 left = ktime_sub(until, stp16_stopwatch_lap(watch));
-	s64 early = stp16_wake_up_cost(watch), late;
+	s64 early = stp16_usual_lateness(watch), late;
 
-	if (left <= min_t(s64, early + (early >> 3), STP16_MAX_SPIN_NS)) {
+	/* Sleeping would save little, and its jitter would show in so short a plane. */
+	if (left <= min_t(s64, early * 7 >> 2, STP16_MAX_SPIN_NS)) {
 		if (left > 0)
 			ndelay(left);
 		return 0;

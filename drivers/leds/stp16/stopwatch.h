@@ -22,6 +22,7 @@ struct stp16_stopwatch {
 };
 
 bool stp16_thread_must_leave(void);
+s64 stp16_stopwatch_wake_up_cpu(const struct stp16_stopwatch *watch);
 void stp16_stopwatch_restart(struct stp16_stopwatch *watch);
 ktime_t stp16_stopwatch_lap(struct stp16_stopwatch *watch);
 int stp16_stopwatch_wait(struct stp16_stopwatch *watch, ktime_t until);

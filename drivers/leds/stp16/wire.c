@@ -19,7 +19,6 @@
 
 #include <linux/bitops.h>
 #include <linux/cleanup.h>
-#include <linux/delay.h>
 #include <linux/device.h>
 #include <linux/err.h>
 #include <linux/irqflags.h>
@@ -128,7 +127,7 @@ static int stp16_latch_in_dark(struct stp16_wire *wire, unsigned int row, bool w
 
 	stp16_oe_flush(&wire->oe);
 	if (wakes || wait)
-		ndelay(max_t(u32, wait, wakes ? STP16_WAKE_NS : 0));
+		stp16_delay_at_least(max_t(u32, wait, wakes ? STP16_WAKE_NS : 0));
 
 	return 0;
 }
