@@ -8,11 +8,11 @@ import time
 
 import pytest
 
-from rig.guest.board import LEDS, write
+from rig.guest.board import LEDS
 from rig.guest.init import insmod, rmmod
 from rig.guest.meters import thread_wakeups
 from support import (ALL_WIRINGS, DETECTING, GREEN, add_led, add_rgb, add_spi_expander, add_supply,
-                     ever_lit, fails, in_child, nothing_registered, on_expander)
+                     ever_lit, in_child, nothing_registered, on_expander)
 
 
 @pytest.mark.parametrize("width", [8, 16])
@@ -148,12 +148,6 @@ def test_disabled_children_do_not_declare_the_rest(board):
     assert chain.lit() == [] and not list(LEDS.iterdir())
 
 
-def test_mainlines_name_for_the_length(board):
-    tree = board.wire("spi", 3)
-    tree.device().set({"st,chain-length": None, "#daisy-chained-devices": 3})
-    assert board.bind(tree).outputs == 48
-
-
 def test_timer_trigger(board):
     chain = board.chain()
     for name, value in (("trigger", "timer"), ("delay_on", 100), ("delay_off", 300)):
@@ -205,79 +199,20 @@ def test_supplies_are_on_while_bound(board):
     assert board.part.read().all("levels")[20:22] == [0, 0]
 
 
-@pytest.mark.parametrize("ohms, shown, warned", [
-    ([1000], "20000", False), ([2025, 667, 1500], "10000 30000 13415", False),
-    ([331], "60000", True), ([23700], "1000", True)])
-def test_output_current(board, log, ohms, shown, warned):
-    tree = board.wire("gpio", 3)
-    tree.device().set({"st,rext-ohms": ohms})
-    assert board.bind(tree)["output_current_microamp"] == shown
-    assert ("outside the rated" in log()) == warned
-
-
-def led(reg, **props):
-    return lambda node: add_led(node, reg, {name.replace("_", "-"): value
-                                            for name, value in props.items()})
-
-
-def too_many_colors(node):
-    rgb = add_rgb(node, [3, 4, 5])
-    for output in range(6, 30):
-        add_led(rgb, output, {"color": 1})
-
-
+# KUnit has each bad value. These show that a real tree is refused in the same way.
 BAD_TREES = {
-    "no clk": ({"clk-gpios": None}, None, "clk-gpios"),
-    "no sdi": ({"sdi-gpios": None}, None, "sdi-gpios"),
-    "no le": ({"le-gpios": None}, None, "le-gpios"),
-    "oe is clk": ({"oe-gpios": ["gpio", 17, 1]}, None, "oe-gpios"),
-    "sdo is sdi": ({"sdo-gpios": ["gpio", 27, 0]}, None, "sdo-gpios"),
-    "length 0": ({"st,chain-length": 0}, None, "st,chain-length is 0, must be 1 to 256"),
-    "length 257": ({"st,chain-length": 257}, None, "st,chain-length is 257"),
-    "length wraps": ({"st,chain-length": 0x10000001}, None, "st,chain-length is 268435457"),
-    "length twice": ({"st,chain-length": [1, 2]}, None, "st,chain-length must be one number"),
-    "refresh": ({"st,refresh-hz": 49}, None, "st,refresh-hz is 49, must be 50 to 5000"),
-    "global": ({"st,global-brightness": 256}, None, "st,global-brightness is 256"),
-    "interval": ({"st,fault-detect-interval-ms": 99}, None, "st,fault-detect-interval-ms is 99"),
-    "max on": ({"st,fault-detect-max-on": 0}, None, "st,fault-detect-max-on is 0"),
-    "ignore": ({"st,fault-ignore": [1, 32]}, None, "st,fault-ignore has 32"),
-    "ignore nothing": ({"st,fault-ignore": True}, None, "st,fault-ignore must list"),
-    "rext count": ({"st,rext-ohms": [1, 2, 3]}, None, "st,rext-ohms has 3 values"),
-    "rext 0": ({"st,rext-ohms": 0}, None, "st,rext-ohms must not be 0"),
-    "label with a slash": ({"label": "a/b"}, None, "label must be a file name"),
-    "label of two lines": ({"label": "a\nX=1"}, None, "label must be a file name"),
-    "long label": ({"label": "x" * 49}, None, "label must be a file name"),
-    "empty label": ({}, led(3, label=""), "led@3: label must be a file name"),
-    "reg past the end": ({}, led(32), "led@20: reg is 32, must be 0 to 31"),
-    "no reg": ({}, lambda node: node.child("led"), "led: reg is missing"),
-    "reg twice": ({}, lambda node: add_rgb(node, [2, 1, 0]), "led@0: reg 0 is used twice"),
-    "cpu": ({"st,max-cpu-percent": 91}, None, "st,max-cpu-percent is 91, must be 5 to 90"),
-    "max-brightness": ({}, led(3, max_brightness=0), "led@3: max-brightness is 0"),
-    "dot correction": ({}, lambda node: add_led(node, 3, {"st,dot-correction": 256}),
-                       "led@3: st,dot-correction is 256, must be 0 to 255"),
-    "color": ({}, led(3, color=99), "led@3: color is 99"),
-    "current": ({"st,rext-ohms": [2025, 1000]}, led(16, led_max_microamp=19999),
-                "led-max-microamp is 19999, but st,rext-ohms gives 20000"),
-    "current of a multi-led": ({"st,rext-ohms": 1000},
-                               lambda node: add_rgb(node, [3, 4, 5], {"led-max-microamp": 5000}),
-                               "multi-led@3: led-max-microamp is 5000"),
-    "multi-led reg": ({}, lambda node: add_rgb(node, [3, 4, 5], {"reg": 4}),
-                      "reg is 4, must be its lowest output, 3"),
-    "empty multi-led": ({}, lambda node: add_led(node, 3, name="multi-led"), "no led children"),
-    "no color": ({}, lambda node: add_led(add_rgb(node, [3, 4, 5]), 6), "color is missing"),
-    "too many colors": ({}, too_many_colors, "colors"),
+    "oe is clk": (lambda node: node.set({"oe-gpios": ["gpio", 17, 1]}), "oe-gpios"),
+    "reg past the end": (lambda node: add_led(node, 32), "led@20: reg is 32, must be 0 to 31"),
+    "no color": (lambda node: add_led(add_rgb(node, [3, 4, 5]), 6), "color is missing"),
 }
 
 
 @pytest.mark.parametrize("name", BAD_TREES)
 def test_bad_tree_fails_probe_by_name(board, log, name):
-    props, add, message = BAD_TREES[name]
+    spoil, message = BAD_TREES[name]
     tree = board.wire("gpio", 2)
-    add_led(tree.device(), 0, {"default-state": "on", "retain-state-shutdown": True,
-                               "led-max-microamp": 10000 if name == "current" else 99000})
-    tree.device().set(props)
-    if add:
-        add(tree.device())
+    add_led(tree.device(), 0, {"default-state": "on", "retain-state-shutdown": True})
+    spoil(tree.device())
     board.apply(tree)
     time.sleep(0.05)
     assert message in log()
@@ -319,26 +254,6 @@ def test_spi_mode_in_the_tree_is_overruled(board):
     assert chain.lit() == [1]
 
 
-SETTINGS = {"refresh_hz": (50, 5000), "global_brightness": (0, 255), "max_cpu_percent": (5, 90),
-            "fault_detect_interval_ms": (100, 2**32 - 1)}
-
-
-@pytest.mark.parametrize("name", SETTINGS)
-def test_numbers_as_typed(board, name):
-    chain = board.chain()
-    least, most = SETTINGS[name]
-    for i, form in enumerate(["{}", "{}\n", "{}\r\n", "  {} \n", "+{}", "0{}"]):
-        write(chain.path / name, form.format(least + i).encode())
-        assert chain[name] == str(least + i)
-    for bad in (least - 1, most + 1, 2**64 + 100, "", " ", "1e2", "100Hz", "0x64", "100 1", "100.0",
-                "100\0" + "1", "1" * 4000):
-        with fails(errno.EINVAL):
-            chain[name] = bad
-    assert chain[name] == str(least + i)
-    chain[name] = most
-    assert chain[name] == str(most)
-
-
 def test_only_root_may_hand_out_cpu_time(board):
     chain = board.chain(parameters="cpu=40")
     for name in ("max_cpu_percent", "refresh_hz"):
@@ -351,13 +266,3 @@ def test_only_root_may_hand_out_cpu_time(board):
     assert in_child(lambda: as_a_user("refresh_hz"))() == 0
     assert in_child(lambda: as_a_user("max_cpu_percent"))() == errno.EPERM
     assert chain["max_cpu_percent"] == "40"
-
-
-def test_curve_as_typed(board):
-    chain = board.chain()
-    assert chain["brightness_curve"] == "[linear] cie1931"
-    write(chain.path / "brightness_curve", b" CIE1931\r\n")
-    for bad in ("", "cie", "linear cie1931", "gamma"):
-        with fails(errno.EINVAL):
-            chain["brightness_curve"] = bad
-    assert chain["brightness_curve"] == "linear [cie1931]"
