@@ -39,7 +39,7 @@ def status_of(outcome: uml.Outcome) -> int:
 def demo() -> int:
     watched = sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
     look = "live" if watched else "plain"
-    return status_of(uml.boot(chosen_kernel(), uml.module("demo", look), leaks=False,
+    return status_of(uml.boot(chosen_kernel("demo"), uml.module("demo", look), leaks=False,
                               virtual_time=not watched))
 
 
@@ -48,7 +48,7 @@ def shell() -> int:
         raise RigError("make shell needs a terminal")
     size = shutil.get_terminal_size()
     return status_of(uml.boot(
-        chosen_kernel(), uml.module("shell", str(size.lines), str(size.columns)),
+        chosen_kernel("demo"), uml.module("shell", str(size.lines), str(size.columns)),
         leaks=False, virtual_time=False, interactive=True,
         env={"TERM": os.environ.get("TERM", "xterm")}))
 
@@ -81,7 +81,7 @@ COMMANDS: dict[str, Callable[..., int]] = {
     "check": lambda name: suite.conclude([suite.on_host(None, f"tests/system/test_{name}.py")]),
     "coverage": lambda: coverage.run(chosen_kernel("newest", with_coverage=True)),
     "bench": lambda: bench_report.run(chosen_kernel()),
-    "picture": lambda: picture.run(chosen_kernel()),
+    "picture": lambda: picture.run(chosen_kernel("demo")),
     "lint": lint.run,
 }
 

@@ -29,7 +29,7 @@ KERNELS = {
     "6.12": Recipe("6.12", ("uml.config", "test.config"), 950),
     "newest": Recipe("newest", ("uml.config", "test.config"), 1000),
     "smp": Recipe("newest", ("uml.config", "test.config", "smp.config"), 1000),
-    "demo": Recipe("6.12", ("uml.config", "demo.config"), 550),
+    "demo": Recipe("6.12", ("uml.config", "demo.config"), 570),
 }
 
 source = sources.source
