@@ -114,7 +114,9 @@ def test_triggers_and_colors_on_pixels(board):
     seen = [255 * ns / reading.all("light_ns")[9] for ns in reading.all("light_ns")]
     assert ever_lit(reading) == [2, 9, 10, 18, 31]
     assert [seen[2], seen[10], seen[18]] == pytest.approx([128, 64.25, 16.06], abs=1)
-    assert seen[31] == pytest.approx(255 / 4, rel=0.1)
+    pulses = reading.all("pulses")
+    assert seen[31] / pulses[31] == pytest.approx(255 / pulses[9], rel=0.05)
+    assert reading.all("longest_dark_ns")[31] == pytest.approx(300e6, rel=0.1)
 
 
 def test_the_curve_global_brightness_and_dot_correction_on_pixels(board):
