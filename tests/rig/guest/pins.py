@@ -15,8 +15,8 @@ GET_HANDLE, GET_VALUES, SET_VALUES = 0xc16cb403, 0xc040b408, 0xc040b409
 
 
 class Pins:
-    def __init__(self) -> None:
-        self.chip = next(Path("/sys/devices/platform/gpio").glob("gpiochip*")).name
+    def __init__(self, controller: Path = Path("/sys/devices/platform/gpio")) -> None:
+        self.chip = next(controller.glob("gpiochip*")).name
         self.fds: dict[int, int] = {}
 
     def request(self, pin: int, output: bool, value: int = 0) -> None:

@@ -16,16 +16,44 @@ import sys
 import time
 import traceback
 from concurrent.futures import ThreadPoolExecutor
-from typing import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Callable, Iterator, Sequence
 
-from .board import (IIO, LEDS, Board, Chain, Device, Files, add_led, chain_paths, read, read_bytes,
-                    write)
+from ..overlay import Overlay
+from .board import (IIO, LEDS, PWM_PIN, Board, Chain, Device, Files, add_led, chain_paths, overlay,
+                    read, read_bytes, write)
 from .init import DRIVERS, insmod, rmmod
+from .pins import Pins
 
 Work = Callable[[Board, random.Random], None]
 TRIGGERS = ("none", "timer", "heartbeat", "pattern", "oneshot", "default-on")
 BROKEN = "2,9"
 STUCK_S = 120
+PWM_CHAIN = Path("/sys/devices/platform/stp16-gpio17")
+LINES_CHAIN = Path("/sys/devices/platform/stp16-gpio19")
+LINES = range(12, 16)
+PWM_FUNCTION = 3
+# The part of its row's slot for which a full pixel is lit
+PIXEL_DUTY = 0.89
+
+
+@dataclass
+class Scene:
+    """Overlays for chips that are plugged in, and the work that only they allow."""
+
+    overlays: list[Overlay]
+    labels: list[str]  # of the emulator's chains, in their order
+    works: list[Work]
+
+    def load(self, board: Board) -> None:
+        for tree in self.overlays:
+            board.apply(tree)
+
+    def reload_overlays(self, board: Board, rng: random.Random) -> None:
+        time.sleep(rng.uniform(1, 3))
+        board.unload()
+        self.load(board)
 
 
 class Scores:
@@ -41,7 +69,7 @@ class Scores:
         struct.pack_into("Q", self.memory, 8 * index, value)
 
 
-STOP = 500
+STOP, LAST_CALL = 500, 501
 
 
 @contextlib.contextmanager
@@ -54,12 +82,17 @@ def workers(board: Board, works: list[Work], seed: int) -> Iterator[Scores]:
         if pids[-1]:
             continue
         rng = random.Random(f"{seed}/{index}")
+        errors: collections.Counter[str] = collections.Counter()
         try:
-            while not scores[STOP]:
-                with contextlib.suppress(OSError, IndexError, StopIteration):
+            while not scores[STOP] and not (scores[LAST_CALL] and scores[index]):
+                try:
                     work(board, rng)
                     scores[index] += 1
+                except (OSError, IndexError, StopIteration) as error:
+                    errors[repr(error)] += 1
                 time.sleep(rng.random() / 500)
+            if not scores[index]:
+                print(f"{work.__name__} met only {dict(errors)}", flush=True)
         except BaseException:
             traceback.print_exc()
             os._exit(1)
@@ -119,10 +152,12 @@ def detect(board: Board, rng: random.Random) -> None:
 
 
 def change_settings(board: Board, rng: random.Random) -> None:
-    name, values = rng.choice([
+    settings: list[tuple[str, Sequence[object]]] = [
         ("refresh_hz", ["50", "250", "5000"]), ("global_brightness", ["0", "9", "255"]),
         ("brightness_curve", ["linear", "cie1931"]), ("fault_ignore", ["", "9", "0-1"]),
-        ("fault_detect_interval_ms", ["0", "100"])])
+        ("fault_detect_interval_ms", ["0", "100"]), ("max_cpu_percent", ["5", "25"]),
+        ("dot_correction", [bytes(8), b"\x80" * 8, b"\xff" * 16])]
+    name, values = rng.choice(settings)
     some_chain(rng)[name] = rng.choice(values)
 
 
@@ -141,6 +176,32 @@ def wait_for_faults(board: Board, rng: random.Random) -> None:
             with contextlib.suppress(OSError):
                 os.pread(file.fileno(), 16, 0)
                 os.pwrite(file.fileno(), b"7", 0)
+
+
+def reach_the_pwm(board: Board, rng: random.Random) -> None:
+    """Gives all LEDs one level. It counts only if the PWM then has the pad."""
+    for led in (PWM_CHAIN / "leds").iterdir():
+        write(led / "trigger", "none")
+    for name, value in (("global_brightness", 255), ("dot_correction", b"\xff" * 16),
+                        ("frame", bytes(16)), ("frame", bytes([rng.randrange(1, 255)]) * 16)):
+        write(PWM_CHAIN / name, value)
+        time.sleep(0.01)
+    time.sleep(0.05)
+    if board.part.read().all("functions")[PWM_PIN] != PWM_FUNCTION:
+        raise BlockingIOError("another worker has spoilt the picture")
+
+
+def set_lines(board: Board, rng: random.Random) -> None:
+    """A line is latched when setting it returns, whatever the LEDs beside it do."""
+    line = rng.choice(LINES)
+    with contextlib.closing(Pins(LINES_CHAIN)) as pins:
+        pins.request(line, True)
+        for value in (1, 0, rng.randrange(2)):
+            pins.set(line, value)
+            lit = line in board.chains[2].read().all("lit")
+            # Reading it fails if the chain has gone meanwhile.
+            assert pins.get(line) == lit == value, f"line {line} is not {value}"
+    time.sleep(0.02)
 
 
 def use_dac(board: Board, rng: random.Random) -> None:
@@ -164,17 +225,6 @@ def unbind(board: Board, rng: random.Random) -> None:
         device.bind()
 
 
-def load_overlays(board: Board) -> None:
-    for line in ("stp16-example", "stp16-gpio,length=2,chip=stp08dp05,max_on=4", "stvm100"):
-        board.apply(line)
-
-
-def reload_overlays(board: Board, rng: random.Random) -> None:
-    time.sleep(rng.uniform(1, 3))
-    board.unload()
-    load_overlays(board)
-
-
 def load_modules() -> None:
     for name in DRIVERS:
         with contextlib.suppress(FileExistsError):
@@ -190,22 +240,30 @@ def reload_modules(board: Board, rng: random.Random) -> None:
         load_modules()
 
 
-def check_quiet(board: Board) -> None:
+def check_quiet(board: Board, scene: Scene) -> None:
     """With the workers gone, the pins must show what sysfs says."""
     for path in chain_paths():
-        chain = Chain(path, board.chains["spi" not in path.name])
+        chain = Chain(path, board.chains[scene.labels.index(read(path / "label"))])
         for led in (path / "leds").iterdir():
             if "[none]" not in read(led / "trigger"):
                 write(led / "trigger", "none")
         for name, value in (("global_brightness", 255), ("brightness_curve", "linear"),
-                            ("refresh_hz", 50), ("fault_detect_interval_ms", 0)):
+                            ("refresh_hz", 50), ("max_cpu_percent", 25),
+                            ("dot_correction", b"\xff" * chain.outputs)):
             chain[name] = value
+        if path == LINES_CHAIN:
+            with contextlib.closing(Pins(path)) as pins:
+                for line in LINES:
+                    pins.request(line, True, 0)
+        else:
+            chain["fault_detect_interval_ms"] = 0
         time.sleep(0.7)
 
         # The host's timers are coarse, so this judges a level only to within a tenth.
+        full = PIXEL_DUTY / chain.rows if chain.rows > 1 else 1
         for _ in range(4):
             levels, duty = read_bytes(path / "frame"), chain.pins.measure(1).duty()
-            if all(abs(255 * seen - level) < 25 and bool(seen) == bool(level)
+            if all(abs(255 * seen / full - level) < 25 and bool(seen) == bool(level)
                    for seen, level in zip(duty, levels)):
                 break
         else:
@@ -225,7 +283,6 @@ def rebind(board: Board, rounds: int, seed: int) -> None:
             chain.unbind()
             assert chain.lit(0) == [] and not chain.pins.read()["detecting"]
             chain.bind()
-    # Removing a sysfs file does not end a poll() on it, so one wait spans many rounds.
     assert scores[0], "nobody held the files open"
     assert sum(chain.pins.read()["detections"] for chain in chains) > rounds / 10, "few detections"
     assert not board.breaches(), board.breaches()
@@ -245,21 +302,41 @@ def rival_frames(board: Board, rounds: int) -> None:
             assert len(set(read_bytes(frame))) == 1, "two frames were mixed"
 
 
-def mayhem(board: Board, seconds: float, seed: int) -> None:
+def plain_chains_and_a_dac(board: Board) -> Scene:
     board.wire("spi", 1, open=BROKEN)
-    board.wire("gpio", 2, 8, index=1, open=BROKEN, late=1)
+    gpio = board.wire("gpio", 2, 8, "max_on=4,label=gpio", 1, open=BROKEN, late=0)
     board.dac.set(program_us=5000)
+    return Scene([overlay("stp16-example"), gpio, overlay("stvm100")], ["panel", "gpio"],
+                 [mix_color, use_dac, use_dac])
+
+
+def rows_a_pwm_and_lines(board: Board) -> Scene:
+    matrix = board.wire_matrix("spi", 1, 3, parameters="label=matrix", width=8, open=BROKEN)
+    pwm = board.wire("gpio", 1, 16, "label=pwm", 1, pwm=True, open=BROKEN)
+    pins = {"clk": 19, "sdi": 20, "le": 21, "oe": 26}
+    words = "".join(f"{name}={pin}," for name, pin in pins.items())
+    board.chains[2].set("power", chips=1, sdo=-1, **pins)
+    lines = overlay(f"stp16-gpio,{words}no_sdo,label=lines")
+    lines.device().set({"gpio-controller": True, "#gpio-cells": 2})
+    for tree in (pwm, lines):
+        for output in (2, 5, 9):
+            add_led(tree.device(), output)
+    return Scene([matrix, pwm, lines], ["matrix", "pwm", "lines"], [reach_the_pwm, set_lines])
+
+
+def mayhem(board: Board, scene: Scene, seconds: float, seed: int) -> None:
     board.part.set(flood=1 + seed % 2, flood_gap_us=500, spi_sleeps=1)
-    load_overlays(board)
+    scene.load(board)
 
     works: list[Work] = [
-        set_brightness, set_brightness, mix_color, write_frame, write_frame, change_trigger,
-        change_trigger, detect, detect, change_settings, wait_for_faults, use_dac, use_dac, suspend,
-        unbind, reload_overlays, reload_modules]
+        set_brightness, set_brightness, write_frame, write_frame, change_trigger, change_trigger,
+        detect, detect, change_settings, wait_for_faults, suspend, unbind, scene.reload_overlays,
+        reload_modules, *scene.works]
     for _ in range(max(1, round(seconds / 20))):
         with workers(board, works, seed := seed + 1) as scores:
             time.sleep(min(seconds, 20))
-            # On a slow host, go on until each has had a turn.
+            # On a slow host, the devices are mostly away. Those that have had no turn go on.
+            scores[LAST_CALL] = 1
             deadline = time.monotonic() + STUCK_S
             while not all(map(scores.__getitem__, range(len(works)))) and \
                     time.monotonic() < deadline:
@@ -271,22 +348,23 @@ def mayhem(board: Board, seconds: float, seed: int) -> None:
         assert all(done.values()), "a worker never got its work done"
 
         load_modules()
-        if len(chain_paths()) < 2:
+        if len(chain_paths()) < len(scene.labels):
             board.unload()
-            load_overlays(board)
+            scene.load(board)
             time.sleep(0.5)
             for path in chain_paths():
                 write(path / "frame", random.Random(seed).randbytes(16))
-        assert len(chain_paths()) == 2
-        check_quiet(board)
+        assert len(chain_paths()) == len(scene.labels)
+        check_quiet(board, scene)
 
 
 def main(seconds: float, seed: int) -> None:
     board = Board()
     cpus = len(os.sched_getaffinity(0))
     print(f"Seed {seed}, {seconds:g} s, {cpus} CPU(s), {os.uname().version}")
-    board.reset(seed)
-    mayhem(board, seconds, seed)
+    for plug_in in (plain_chains_and_a_dac, rows_a_pwm_and_lines):
+        board.reset(seed)
+        mayhem(board, plug_in(board), seconds / 2, seed)
     board.reset(seed)
     rival_frames(board, 200)
     print("200 pairs of rival frames")
