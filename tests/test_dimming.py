@@ -168,16 +168,17 @@ def test_whatever_is_asked_the_cpu_and_bus_stay_free(board, wiring, chips, param
 def test_endless_on_off_writes_take_a_quarter_of_the_cpu_at_most(board, wiring):
     chain = board.chain(wiring, 16)
 
-    def write_frames(level):
+    def write_frames(level, count):
         before = board.part.read()
-        for step in range(300):
+        for step in range(count):
             write(chain.path / "frame", bytes([level * (step % 2)]))
             time.sleep(1e-6)
         after = board.part.read()
-        return after["now_ns"] - before["now_ns"], after.cpu_share_since(before)
+        return (after["now_ns"] - before["now_ns"]) / count, after.cpu_share_since(before)
 
-    # The writer's own wake-ups cost as much when it changes nothing.
-    (quiet_ns, writer), (busy_ns, both) = write_frames(0), write_frames(255)
+    # The writer's own wake-ups cost as much when it changes nothing. After a pause two loads
+    # are on credit, so the run must be long enough for those not to count.
+    (quiet_ns, writer), (busy_ns, both) = write_frames(0, 300), write_frames(255, 1200)
     assert 0.1 < both - writer * quiet_ns / busy_ns <= 0.25
 
 
