@@ -55,9 +55,9 @@ static int stp16_give_clock(struct stp16_wire *wire, struct gpio_desc *clk, u8 p
 	if (lights)
 		ndelay(STP16_MIN_PULSE_NS - 2 * STP16_EDGE_NS);
 	if (pins & STP16_SENSE)
-		ndelay(STP16_SENSE_NS);
+		stp16_delay_at_least(STP16_SENSE_NS);
 	if (pins & STP16_WARM_UP)
-		ndelay(STP16_WARM_UP_NS);
+		stp16_delay_at_least(STP16_WARM_UP_NS);
 	if (!(pins & STP16_LE))
 		return stp16_pin_strobe(clk);
 
@@ -223,7 +223,7 @@ static int stp16_enter_and_sense(struct stp16_wire *wire, const struct stp16_pas
 	if (ret)
 		return ret;
 
-	ndelay(STP16_WAKE_NS + wire->rows.blank_ns);
+	stp16_delay_at_least(STP16_WAKE_NS + wire->rows.blank_ns);
 
 	return stp16_run_counted(wire, counts ? stp16_sense : stp16_warm_up,
 				 ARRAY_SIZE(stp16_sense) - !pass->fetch);
