@@ -84,6 +84,16 @@ def test_a_row_is_as_bright_as_any_other_whatever_they_show(board, wiring, decod
         assert min(light) > 0.08 and max(light) / min(light) <= 1.02
 
 
+def test_a_row_keeps_its_light_while_the_others_change(board):
+    chain = frame_only(board, "spi", 2, 8)
+    rng = random.Random(3)
+    light = []
+    for others in (b"", b"\xff" * 255, b"\x80" * 255, rng.randbytes(255)):
+        chain.show(b"\xff" + others, 1)
+        light.append(chain.pins.measure(0.8).duty()[0])
+    assert max(light) / min(light) <= 1.02
+
+
 @pytest.mark.parametrize("level", [255, 100])
 @pytest.mark.parametrize("wiring", ALL_WIRINGS)
 def test_a_frame_never_tears(board, wiring, level):
