@@ -16,6 +16,7 @@
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
 #include <linux/mutex.h>
+#include <linux/of.h>
 #include <linux/property.h>
 #include <linux/pwm.h>
 #include <linux/sysfs.h>
@@ -95,6 +96,11 @@ DEFINE_FREE(fwnode_handle, struct fwnode_handle *, fwnode_handle_put(_T))
 /* Before 6.6 */
 #ifndef in_range
 #define in_range(value, start, length)	((u64)(value) - (u64)(start) < (u64)(length))
+#endif
+
+/* 6.1 has this only with CONFIG_OF. Without that there are no nodes, and so no properties. */
+#ifndef for_each_property_of_node
+#define for_each_property_of_node(node, property)	for (property = NULL; (node) && property;)
 #endif
 
 /* Before 6.2 */
