@@ -322,7 +322,8 @@ def test_unbind_leaves_only_retained_leds(board, wiring, parameters):
     assert chain.pins.measure(0.1).duty() == [0, 0, 1, 0, 0, 0, 0, 1]
 
 
-@pytest.mark.parametrize("name, zero", [("global_brightness", 0), ("dot_correction", bytes(8))])
+@pytest.mark.parametrize("name, zero", [("global_brightness", 0), ("dot_correction", bytes(8))],
+                         ids=["global", "correction"])
 def test_a_retained_led_without_light_stays_dark(board, log, name, zero):
     chain = retaining(board, "spi")
     chain[name] = zero

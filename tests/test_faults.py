@@ -219,7 +219,7 @@ def test_undeclared_and_ignored_outputs_stay_dark_and_unreported(board, wiring):
 
 @pytest.mark.parametrize("wiring", DETECTING)
 def test_an_ignored_output_stays_dark_between_passes_that_no_plane_separates(board, wiring):
-    chain = board.chain(wiring, 2, parameters="max_on=1,refresh=50,global=1")
+    chain = board.chain(wiring, 2, parameters="max_on=1,refresh=1000,global=1")
     chain["fault_ignore"] = "16-31"
     chain.show([1])
     chain.pins.set("clear")
