@@ -91,8 +91,8 @@ static void check_planes(struct kunit *test, const struct fixture *f)
 
 	for (p = 0; p < plan->count; p++) {
 		for (q = 0; q < p; q++)
-			KUNIT_ASSERT_MEMNEQ(test, &plan->patterns[p * LEN], &plan->patterns[q * LEN],
-					    LEN);
+			KUNIT_ASSERT_MEMNEQ(test, &plan->patterns[p * LEN],
+					    &plan->patterns[q * LEN], LEN);
 
 		dimmest = UINT_MAX;
 		for (i = 0; i < OUTPUTS; i++)

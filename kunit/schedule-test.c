@@ -289,7 +289,9 @@ static struct sim *make_sim(struct kunit *test, const struct board *board)
 	KUNIT_ASSERT_EQ(test, stp16_picture_init(&sim->s.picture, dev, rows, COLUMNS), 0);
 
 	sim->board = *board;
-	sim->demand = (struct stp16_demand) { .hz = 250, .cpu_percent = 25, .global = 255, .bits = 8 };
+	sim->demand = (struct stp16_demand) {
+		.hz = 250, .cpu_percent = 25, .global = 255, .bits = 8,
+	};
 	sim->s.wiring = (struct stp16_wiring) {
 		.rows = rows,
 		.timed_oe = !board->no_oe,

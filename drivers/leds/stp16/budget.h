@@ -11,7 +11,7 @@
 
 /* The whole of a period, for the parts of it below */
 #define STP16_WHOLE_SHIFT	16
-#define STP16_WHOLE		(1 << STP16_WHOLE_SHIFT)
+#define STP16_WHOLE		0x10000
 
 /**
  * struct stp16_demand - what a picture and its settings ask for

@@ -103,10 +103,11 @@ static int stp16_shape_wire(struct stp16_chain *chain)
 
 	if (rows && lines)
 		return dev_err_probe(dev, -EINVAL,
-				     "%s cannot go with gpio-controller, which keeps /OE on\n", rows);
-	if (rows && !wire->oe.timed)
-		return dev_err_probe(dev, -EINVAL, "%s needs oe-gpios, on a pin that does not sleep\n",
+				     "%s cannot go with gpio-controller, which keeps /OE on\n",
 				     rows);
+	if (rows && !wire->oe.timed)
+		return dev_err_probe(dev, -EINVAL,
+				     "%s needs oe-gpios, on a pin that does not sleep\n", rows);
 
 	ret = stp16_rows_init(&wire->rows, dev, chain->columns);
 	if (ret)
@@ -315,7 +316,9 @@ static int stp16_pm_resume(struct device *dev)
 	return 0;
 }
 
-DEFINE_SIMPLE_DEV_PM_OPS(stp16_pm_ops, stp16_pm_suspend, stp16_pm_resume);
+const struct dev_pm_ops stp16_pm_ops = {
+	SYSTEM_SLEEP_PM_OPS(stp16_pm_suspend, stp16_pm_resume)
+};
 EXPORT_SYMBOL_NS_GPL(stp16_pm_ops, "LEDS_STP16");
 
 static int __init stp16_init(void)

@@ -4,7 +4,7 @@
  *
  * Each plane costs a load, so there are two ways to cut up a period:
  *
- *	steps: one plane for each distinct duty
+ *	steps: one plane for each distinct duty, the dimmest first
  *		duty 192  |######|############|######|........
  *		duty 144  |######|############|......|........
  *		duty  48  |######|............|......|........
@@ -159,7 +159,8 @@ static void stp16_cut_binary(struct stp16_plan *plan, const u16 *duties, unsigne
  */
 static u16 stp16_rank(const struct stp16_plan *plan, u16 duty, u16 before)
 {
-	bool jumps = plan->binary && (!before || abs(duty - before) > STP16_SMALL_CHANGE + before / 4);
+	bool jumps = plan->binary &&
+		     (!before || abs(duty - before) > STP16_SMALL_CHANGE + before / 4);
 
 	return jumps << (STP16_MAX_BITS + 1) | duty << 1 | (duty != before);
 }
@@ -176,7 +177,7 @@ static void stp16_find_witness(struct stp16_plan *plan, unsigned int p, const u1
 	plane->rank = U16_MAX;
 
 	for (byte = 0; byte < plan->len; byte++) {
-		/* No duty here is less than the weight, and a better witness is worth little time. */
+		/* No duty here is less than the weight, and a better witness is not worth much. */
 		if (plane->dimmest == plane->weight && byte >= STP16_WITNESS_BYTES)
 			break;
 
@@ -308,7 +309,8 @@ void stp16_plan_inherit(const struct stp16_plan *plan, s64 *accounts,
 
 		lit = stp16_lit_in(plan, first->witness);
 		heirs = lit & open;
-		owed = stp16_owed_to(old, old_accounts, first->witness, stp16_sum_weights(plan, lit)) -
+		weight = stp16_sum_weights(plan, lit);
+		owed = stp16_owed_to(old, old_accounts, first->witness, weight) -
 		       stp16_sum_accounts(accounts, lit & ~open);
 
 		weight = stp16_sum_weights(plan, heirs);

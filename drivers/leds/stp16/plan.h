@@ -8,7 +8,7 @@
 
 #define STP16_MAX_PLANES	STP16_MAX_BITS
 
-/* An LED that gets this many loads' worth of light in a period does not show a load more or less. */
+/* An LED that is lit for this many loads' time in a period does not show a load more or less. */
 #define STP16_FAINT_LOADS	16
 
 /**

@@ -233,7 +233,7 @@ static int stp16_end_period(struct stp16_refresh *r)
 	r->charged += cpu;
 	stp16_stats_count_period(r->stats, r->wire, s->budget.load);
 
-	/* The thread is real-time: should the budget be far behind the costs, it must still rest. */
+	/* The thread is real-time: should the budget lag far behind the costs, it still rests. */
 	if (cpu > 2 * s->budget.period)
 		return stp16_stopwatch_wait(watch, ktime_add(watch->now, cpu >> 3));
 
