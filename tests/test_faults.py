@@ -160,6 +160,14 @@ def test_a_list_that_changes_under_its_reader_is_not_mixed(board, name, others):
         assert reader.read() == b"2,4,6,8\n"
 
 
+def test_a_reader_may_begin_in_the_middle_of_a_list(board):
+    chain = board.chain()
+    for broken in range(20):
+        detect(chain, open=[broken % 2, 5, 7])
+    with open(chain.path / "faults", "rb", 0) as file:
+        assert os.pread(file.fileno(), 100, 2) == b"5,7\n"
+
+
 def test_unbind_wakes_a_poller(board):
     chain = board.chain()
     detect(chain)

@@ -20,6 +20,8 @@
 #include "faults.h"
 #include "sysfs.h"
 
+#define STP16_CROWDED_MS	10000
+
 static struct stp16_faults *to_stp16_faults(struct device *dev)
 {
 	struct stp16_chain *chain = dev_get_drvdata(dev);
@@ -119,37 +121,63 @@ static const struct attribute_group stp16_fault_group = {
 
 /*
  * A list takes several reads, if only to find its end, and sysfs keeps nothing
- * for an open file. So the last few readers are noted here. Returns whether the
- * list may have changed since this one began, as it may for one that is forgotten.
+ * for an open file. So those who are in the middle of one are noted here.
  */
-static bool stp16_reader_is_stale(struct stp16_faults *f, const struct file *file, loff_t off)
+static void stp16_forget_reader(struct stp16_faults *f, const struct file *file)
+{
+	unsigned int i;
+
+	for (i = 0; i < STP16_READERS; i++)
+		if (f->readers[i].file == file)
+			f->readers[i].file = NULL;
+}
+
+static void stp16_note_reader(struct stp16_faults *f, const struct file *file)
 {
 	struct stp16_reader *readers = f->readers;
 	unsigned int i;
 
-	lockdep_assert_held(&f->lock);
-
-	for (i = 0; i < STP16_READERS - 1 && readers[i].file != file; i++)
+	stp16_forget_reader(f, file);
+	for (i = 0; i < STP16_READERS - 1 && readers[i].file; i++)
 		;
-	if (off)
-		return readers[i].file != file || readers[i].version != f->version;
+
+	/* The oldest has to go. If it comes back soon, it must not pass for a new reader. */
+	if (readers[i].file)
+		f->crowded_until = ktime_add_ms(ktime_get(), STP16_CROWDED_MS);
 
 	memmove(&readers[1], &readers[0], i * sizeof(*readers));
 	readers[0] = (struct stp16_reader) { file, f->version };
+}
 
-	return false;
+/* Whether the list may have changed since a reader began */
+static bool stp16_reader_is_stale(struct stp16_faults *f, const struct file *file)
+{
+	unsigned int i;
+
+	for (i = 0; i < STP16_READERS; i++)
+		if (f->readers[i].file == file)
+			return f->readers[i].version != f->version;
+
+	return ktime_before(ktime_get(), f->crowded_until);
 }
 
 /* A list can pass a page, which only a binary file may do. */
 static ssize_t stp16_read_list(struct stp16_faults *f, const unsigned long *outputs,
 			       const struct file *file, char *buf, loff_t off, size_t count)
 {
-	if (stp16_reader_is_stale(f, file, off))
+	lockdep_assert_held(&f->lock);
+
+	if (!off)
+		stp16_note_reader(f, file);
+	else if (stp16_reader_is_stale(f, file))
 		return -ESTALE;
 
 	char *text __free(kfree) = kasprintf(GFP_KERNEL, "%*pbl\n", f->chain->outputs, outputs);
 	if (!text)
 		return -ENOMEM;
+
+	if (off >= strlen(text))
+		stp16_forget_reader(f, file);
 
 	return memory_read_from_buffer(buf, count, &off, text, strlen(text));
 }

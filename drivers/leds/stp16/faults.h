@@ -36,6 +36,7 @@ struct stp16_reader {
  * @measured: when the result's detection began, on the clock that counts suspend
  * @version: changes when @faulty or @ignored does
  * @readers: the latest readers of those, the newest first
+ * @crowded_until: until when a reader who is not among them may have been
  * @tested: the outputs that the result covers
  * @faulty: the faulty ones among them
  * @ignored: fault_ignore; changing it takes @run_lock too
@@ -54,6 +55,7 @@ struct stp16_faults {
 	ktime_t measured;
 	unsigned int version;
 	struct stp16_reader readers[STP16_READERS];
+	ktime_t crowded_until;
 	unsigned long *tested;
 	unsigned long *faulty;
 	unsigned long *ignored;
