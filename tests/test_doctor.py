@@ -181,7 +181,7 @@ def test_two_chains_on_one_pwm_channel(board):
     board.bind("stp16-spi,oe_pwm=12")
     board.apply("stp16-gpio,oe_pwm=18")
     time.sleep(0.05)
-    assert "something else has that PWM channel. Give 'oe_pwm' another pin" in diagnosis(chains)
+    assert "something else has it. Give 'oe_pwm' another pin" in diagnosis(chains)
 
 
 @pytest.mark.parametrize("parameters", ["", "removable"])

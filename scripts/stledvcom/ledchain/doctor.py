@@ -150,7 +150,7 @@ def examine_chain(patient: Patient) -> list[Finding]:
     pwm = list(check_pwm(patient.system, patient.node)) if patient.node else []
     if not (patient.device / "driver").exists():
         finding = patient.why_unbound()
-        if "that PWM channel" in finding.text:
+        if "cannot get pwms" in finding.text and "something else has it" in finding.text:
             finding.text += (". Give 'oe_pwm' another pin. Up to the Pi 4, GPIO 12 and 18 are one "
                              "channel, and 13 and 19 the other.")
         return [finding, *pwm]
