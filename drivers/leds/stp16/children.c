@@ -177,6 +177,7 @@ static int stp16_read_colors(struct stp16_chain *chain, struct stp16_led_spec *s
 static int stp16_read_brightness(struct device *dev, struct stp16_led_spec *spec)
 {
 	u32 brightness = U32_MAX;
+	const char *state = "";
 	int ret;
 
 	spec->limit = STP16_FULL;
@@ -193,7 +194,9 @@ static int stp16_read_brightness(struct device *dev, struct stp16_led_spec *spec
 	if (ret)
 		return ret;
 
-	if (fwnode_property_match_string(spec->node, "default-state", "on") == 0) {
+	/* Matching the string would allocate, and a failure would read as "off". */
+	fwnode_property_read_string(spec->node, "default-state", &state);
+	if (!strcmp(state, "on")) {
 		spec->brightness = min(brightness, spec->limit);
 		return 0;
 	}
@@ -201,7 +204,7 @@ static int stp16_read_brightness(struct device *dev, struct stp16_led_spec *spec
 	stp16_warn_ignored(dev, spec->node, "default-brightness", "default-state is not \"on\"");
 
 	/* The latch cannot be read, so there is nothing to "keep". */
-	if (fwnode_property_match_string(spec->node, "default-state", "off") != 0)
+	if (strcmp(state, "off"))
 		stp16_warn_ignored(dev, spec->node, "default-state",
 				   "only \"on\" and \"off\" are possible");
 

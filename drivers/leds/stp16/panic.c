@@ -6,6 +6,7 @@
  */
 
 #include <linux/device.h>
+#include <linux/gpio/consumer.h>
 #include <linux/irqflags.h>
 #include <linux/led-class-multicolor.h>
 #include <linux/overflow.h>

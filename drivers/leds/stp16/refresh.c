@@ -9,7 +9,6 @@
 #include <linux/bitops.h>
 #include <linux/device.h>
 #include <linux/err.h>
-#include <linux/hrtimer.h>
 #include <linux/kthread.h>
 #include <linux/minmax.h>
 #include <linux/property.h>
@@ -494,7 +493,8 @@ int stp16_refresh_start(struct stp16_refresh *r, const char *label)
 	s64 took;
 	int ret;
 
-	if (hrtimer_resolution > NSEC_PER_USEC)
+	/* Not hrtimer_resolution, which is still coarse early in a boot */
+	if (!IS_ENABLED(CONFIG_HIGH_RES_TIMERS))
 		dev_warn(r->dev, "no high-resolution timers: planes and rows will stay lit too long\n");
 
 	/* The first period is planned with the time of this load. */
