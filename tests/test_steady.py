@@ -68,11 +68,12 @@ def test_4096_outputs(board):
     assert seen.hz >= 120 and seen.cpu <= 0.06 and seen.full >= 0.8 and seen.error <= 0.5
 
 
-@pytest.mark.parametrize("cpu, least", [(25, 600), (75, 1250)])
-def test_highest_refresh(board, cpu, least):
+@pytest.mark.parametrize("cpu, least, full", [(25, 600, 0.9), (75, 1250, 0.74)])
+def test_highest_refresh(board, cpu, least, full):
     chain = board.chain("spi", 16, parameters=f"refresh=5000,cpu={cpu}")
     seen = watch(board, chain, RAMP, 500 / least / 2)
     assert seen.hz >= least and seen.cpu <= cpu / 100 and seen.error <= 0.5 and rising(seen.steps)
+    assert seen.full >= full
 
 
 def test_a_lower_limit_takes_effect_on_a_running_chain(board):

@@ -403,13 +403,12 @@ static int stp16_thread(void *data)
 	int ret;
 
 	stp16_stopwatch_restart(&r->wire->watch);
-	stp16_take_cpu_time(r);
 
 	while (!kthread_should_stop()) {
 		if (kthread_should_park()) {
 			kthread_parkme();
-			stp16_stopwatch_restart(&r->wire->watch);
 			stp16_take_cpu_time(r);
+			stp16_stopwatch_restart(&r->wire->watch);
 			continue;
 		}
 
@@ -497,9 +496,9 @@ int stp16_refresh_start(struct stp16_refresh *r, const char *label)
 	if (!IS_ENABLED(CONFIG_HIGH_RES_TIMERS))
 		dev_warn(r->dev, "no high-resolution timers: planes and rows will stay lit too long\n");
 
-	/* The first period is planned with the time of this load. */
-	stp16_stopwatch_restart(&r->wire->watch);
+	/* The first period is planned with the cost of this load and one wake-up. */
 	stp16_take_cpu_time(r);
+	stp16_stopwatch_restart(&r->wire->watch);
 	ret = stp16_wire_show_steady(r->wire, NULL, STP16_DUTY_OFF, &took);
 	if (ret)
 		return dev_err_probe(r->dev, ret, "cannot clear the chain over its bus\n");

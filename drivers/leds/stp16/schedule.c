@@ -70,6 +70,7 @@ void stp16_schedule_set(struct stp16_schedule *s, const u16 *duties,
 {
 	const struct stp16_demand before = s->picture.demand;
 	bool unseen = !s->picture.brightest;
+	struct stp16_budget guess;
 
 	stp16_picture_survey(&s->picture, duties, demand);
 	unseen |= !s->picture.brightest;
@@ -81,14 +82,15 @@ void stp16_schedule_set(struct stp16_schedule *s, const u16 *duties,
 	    demand->cpu_percent != before.cpu_percent)
 		s->budget.wanted_until = 0;
 
-	/*
-	 * The planes depend on the period, and the period on their number. What
-	 * they gain comes out of the darkness, so that later periods keep their place.
-	 */
-	stp16_update_budget(s, unseen, now);
+	/* The planes depend on the period, and the period on their number. */
+	guess = s->budget;
+	stp16_budget_update(&guess, &s->wiring, &s->picture.demand, stp16_count_loads(s), unseen,
+			    now);
+
+	/* What the planes gain comes out of the darkness, so later periods keep their place. */
 	if (!s->running)
 		s->dark = 0;
-	s->dark -= stp16_picture_plan(&s->picture, duties, &s->budget, &s->wiring, s->running);
+	s->dark -= stp16_picture_plan(&s->picture, duties, &guess, &s->wiring, s->running);
 	stp16_update_budget(s, unseen, now);
 
 	s->shown = NULL;
