@@ -80,7 +80,7 @@ def tables(figures: Figures) -> str:
                 figures["detection"], "bus", "outputs", "away_us", "stray_us"),
         table("vcom auto on 5,000 modelled meters", *flicker_meters.table()),
         table("Instructions from levels to planes (counted by callgrind, x86-64)",
-              ["Outputs", "linear", "cie1931"], planner_instructions()),
+              ["Outputs", "linear", "cie1931"], figures["instructions"]),
         table("Probe and unbind (the host's clock, in the test kernel)",
               ["Outputs", "LED class devices", "Probe, ms", "Unbind, ms", "Driver, KiB",
                "All slab, MiB"],
@@ -135,9 +135,10 @@ def measure(kernel: Kernel, part: str) -> Figures:
 def run(kernel: Kernel) -> int:
     if not kernel.has_virtual_time:
         raise RigError("the cost model needs virtual time, which this kernel lacks")
+    instructions = planner_instructions()
     with ThreadPoolExecutor(2) as pool:
         light, peers = pool.map(lambda part: measure(kernel, part), ("light", "peers"))
-    figures = {**light, **peers, **measure(kernel, "host")}
+    figures = {**light, **peers, **measure(kernel, "host"), "instructions": instructions}
 
     text = f"From ``make bench`` on User-Mode Linux {version(kernel.tree)}.\n\n{tables(figures)}"
     (DOCS / "figures.inc").write_text(text)
