@@ -475,10 +475,11 @@ static void a_bus_that_changes_its_speed_is_not_seen(struct kunit *test)
 
 static void steady_leds_do_not_show_changes_of_plan(struct kunit *test)
 {
+	static const u16 steady[] = { 255, 5, 40, 128 };
 	struct sim *sim = make_sim(test, &boards[0]);
 	unsigned int frame, i, others;
 
-	memcpy(sim->duties, (u16[]) { 255, 5, 40, 128 }, 4 * sizeof(u16));
+	memcpy(sim->duties, steady, sizeof(steady));
 	set_picture(sim);
 	run(sim, 100 * MS);
 	clear_meters(sim);
