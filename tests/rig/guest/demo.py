@@ -30,11 +30,15 @@ class Tour:
     def note(self, text: str) -> None:
         print(self.view.paint(f"   ({text})", GREY))
 
-    def type(self, command: str, status: int = 0) -> None:
+    def try_to_type(self, command: str) -> int:
         print(f"$ {command}")
         if command.startswith("cd "):
             os.chdir(command[3:])
-        elif subprocess.run(command, shell=True).returncode != status:
+            return 0
+        return subprocess.run(command, shell=True).returncode
+
+    def type(self, command: str, status: int = 0) -> None:
+        if self.try_to_type(command) != status:
             sys.exit(f"The demo failed at: {command}")
         time.sleep(0.4)
 
@@ -136,13 +140,14 @@ class Tour:
 
         self.title("Calibrating a panel for least flicker")
         self.type("vcom pattern dot")
-        # A photodiode must be sampled steadily, which the host's clock does not promise.
+        self.note("a photodiode looks at the panel, and $ADC is the IIO device that reads it")
+        os.environ["ADC"] = ADC
+        command = "vcom auto --settle 0.05 --photodiode $ADC/in_voltage0_raw --store"
+        # It must be sampled steadily, which only virtual time promises.
         if os.environ["RIG_VIRTUAL_TIME"]:
-            self.note("a photodiode looks at the panel, and $ADC is the IIO device that reads it")
-            os.environ["ADC"] = ADC
-            self.type("vcom auto --settle 0.05 --photodiode $ADC/in_voltage0_raw --store")
-        else:
-            self.note("a flicker meter looks at the panel; --photodiode takes a bare light sensor")
+            self.type(command)
+        elif self.try_to_type(command):
+            self.note("this computer is too busy to sample it; a flicker meter takes its place")
             self.type("vcom auto --settle 0.05 --sensor /sys/kernel/debug/emulator/flicker --store")
         self.type("echo 10 > out_voltage0_raw")
         self.draw("vcom")
