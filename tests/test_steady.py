@@ -90,7 +90,8 @@ def test_light_rises_with_the_level_beside_a_led_on_another_chip(board, refresh)
     light = []
     for level in range(8, 40):
         chain.show([255, *[0] * 15, level], 0.02)
-        reading = chain.pins.measure(25 / int(chain["actual_refresh_hz"]))
+        # Two levels can differ by 1 us a period, and the last wake-up is up to 5 us off.
+        reading = chain.pins.measure(100 / int(chain["actual_refresh_hz"]))
         light.append(reading.all("light_ns")[16] / reading.all("pulses")[16])
     assert rising(light)
 
