@@ -215,6 +215,11 @@ bool stp16_user_finds_in_log(struct kunit *test, const char *text)
 
 	while (kmsg_dump_get_line(&log, false, line, sizeof(line) - 1, &len)) {
 		line[len] = '\0';
+
+		/* Without a device tree, the regulator core says this of every optional supply. */
+		if (strstr(line, "dummy supplies not allowed"))
+			continue;
+
 		if (strstr(line, dev_name(fake->dev)) && strstr(line, text))
 			return true;
 	}
