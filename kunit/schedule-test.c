@@ -47,6 +47,7 @@ struct sim {
 	ktime_t now;
 	ktime_t stall_begins;
 	ktime_t stall_ends;
+	s64 frozen;	/* the whole machine stops for this long in the next pulse */
 	s64 cpu;
 	s64 cpu_charged;
 
@@ -178,7 +179,9 @@ static void load(struct sim *sim, const struct stp16_step *step)
 	outcome.on = sim->now;
 
 	if (step->load.ending == STP16_PULSED) {
-		sim->now = sim->deadline;
+		outcome.pulse += sim->frozen;
+		sim->frozen = 0;
+		sim->now += outcome.pulse;
 		sim->cpu += outcome.pulse;
 		end_light(sim, sim->now);
 	}
@@ -371,6 +374,17 @@ static void ten_minutes_of_stalls_leave_no_drift(struct kunit *test)
 	for (i = 0; i < COLUMNS; i++)
 		KUNIT_EXPECT_LE(test, abs(hundredths(sim, i) - 100 * levels[i]), 3);
 	KUNIT_EXPECT_GE(test, sim->periods, 600 * 247);
+}
+
+static void a_machine_that_freezes_in_a_pulse_goes_on_as_before(struct kunit *test)
+{
+	struct sim *sim = make_sim(test, &boards[0]);
+
+	show_levels(sim);
+	sim->frozen = 100 * MS;
+	run(sim, 200 * MS);
+	KUNIT_EXPECT_EQ(test, sim->s.budget.period, 4 * MS);
+	KUNIT_EXPECT_GE(test, sim->periods, 20);
 }
 
 static void any_demand_keeps_to_its_part_of_the_cpu(struct kunit *test)
@@ -571,6 +585,7 @@ static void jobs_leave_the_light_and_the_cpu_alone(struct kunit *test)
 static struct kunit_case schedule_cases[] = {
 	KUNIT_CASE_PARAM(stalls_leave_every_level_true_and_steady, board_gen_params),
 	KUNIT_CASE(ten_minutes_of_stalls_leave_no_drift),
+	KUNIT_CASE(a_machine_that_freezes_in_a_pulse_goes_on_as_before),
 	KUNIT_CASE(any_demand_keeps_to_its_part_of_the_cpu),
 	KUNIT_CASE(a_full_led_does_not_show_its_neighbours_fading),
 	KUNIT_CASE(the_reserve_comes_and_goes_slowly),

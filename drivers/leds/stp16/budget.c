@@ -67,7 +67,10 @@ s64 stp16_budget_pulse(const struct stp16_budget *budget, const struct stp16_wir
 	s64 dark = budget->load + STP16_WAKE_NS + STP16_EDGES_NS;
 
 	/* A timer ends a longer one while the next pattern goes in. */
-	return wiring->early_shift && width > STP16_MAX_PULSE_NS ? dark - width : dark;
+	if (wiring->early_shift && width > STP16_MAX_PULSE_NS)
+		dark -= min(width, budget->load);
+
+	return dark;
 }
 
 /* Whether what a waking chip misses of its planes could make one duty darker than the next */

@@ -27,6 +27,9 @@
 /* How long a first change waits for the rest of its burst */
 #define STP16_GATHER_NS		(50 * NSEC_PER_USEC)
 
+/* More than the slowest CPU takes from the levels of the longest chain to its planes */
+#define STP16_MAX_PLANNING_NS	(4 * NSEC_PER_MSEC)
+
 /* Within a slow period, the thread looks for changes and jobs this often. */
 #define STP16_LOOK_NS		(100 * NSEC_PER_MSEC)
 
@@ -290,6 +293,10 @@ static int stp16_show_steady(struct stp16_refresh *r)
 	cpu = stp16_take_cpu_time(r);
 	if (took)
 		stp16_budget_charge_load(budget, took, cpu);
+
+	/* A stall looks like CPU time, and must not hold up the next change for long. */
+	cpu = min_t(s64, cpu, 2 * budget->load + STP16_MAX_PLANNING_NS);
+	took = min(took, 2 * budget->load);
 
 	/* After a pause, one load is on credit, so that a second change is prompt too. */
 	r->rested += stp16_budget_rest(picture->demand.cpu_percent, cpu, took);

@@ -399,7 +399,7 @@ void stp16_schedule_loaded(struct stp16_schedule *s, const struct stp16_step *st
 
 	s->unpaid = 0;
 	if (load->ending >= STP16_TIMED)
-		s->unpaid = stp16_budget_pulse(&s->budget, &s->wiring, width);
+		s->unpaid = stp16_budget_pulse(&s->budget, &s->wiring, step->width);
 	else if (load->in_dark && !s->wiring.early_shift)
 		s->dark_used += s->budget.load;
 	s->dark_used += s->unpaid;
