@@ -93,11 +93,6 @@ DEFINE_FREE(fwnode_handle, struct fwnode_handle *, fwnode_handle_put(_T))
 	     child; child = fwnode_get_next_available_child_node(fwnode, child))
 #endif
 
-/* Before 6.6 */
-#ifndef in_range
-#define in_range(value, start, length)	((u64)(value) - (u64)(start) < (u64)(length))
-#endif
-
 /* 6.1 has this only with CONFIG_OF. Without that there are no nodes, and so no properties. */
 #ifndef for_each_property_of_node
 #define for_each_property_of_node(node, property)	for (property = NULL; (node) && property;)
@@ -121,11 +116,6 @@ DEFINE_FREE(bitmap, unsigned long *, bitmap_free(_T))
 	hrtimer_init(__timer, clock, mode);			\
 	__timer->function = (callback);				\
 } while (0)
-#endif
-
-/* 6.1 exports this, but declares it in a private header. */
-#ifdef COMPAT_NO_DEFAULT_STATE
-enum led_default_state led_init_default_state_get(struct fwnode_handle *fwnode);
 #endif
 
 /* Before 6.3, an I2C probe of one argument had another name. Other buses keep theirs. */

@@ -10,7 +10,6 @@ compat-flags += $(if $(call compat-has,fwnode_handle_put(_T),property.h),,-DCOMP
 compat-flags += $(if $(call compat-has,devm_mutex_init,mutex.h),,-DCOMPAT_NO_DEVM_MUTEX_INIT)
 compat-flags += $(if $(call compat-has,spi_get_device_match_data,spi/spi.h),,-DCOMPAT_NO_SPI_MATCH_DATA)
 compat-flags += $(if $(call compat-has,max_intensity,led-class-multicolor.h),,-DCOMPAT_NO_MAX_INTENSITY)
-compat-flags += $(if $(call compat-has,led_init_default_state_get,leds.h),,-DCOMPAT_NO_DEFAULT_STATE)
 compat-flags += $(if $(call compat-has,void hrtimer_setup,hrtimer.h),,-DCOMPAT_NO_HRTIMER_SETUP)
 compat-flags += $(if $(call compat-has,"_gpl",export.h),-DCOMPAT_EXPORT_BY_SECTION)
 compat-flags += $(if $(call compat-has,pwm_apply_might_sleep,pwm.h),,-DCOMPAT_NO_PWM_MIGHT_SLEEP)
