@@ -7,7 +7,7 @@ import time
 import pytest
 
 from rig.guest.board import write
-from rig.guest.meters import levels_seen, step_error, worst_error, write_to_light_ns
+from rig.guest.meters import levels_seen, step_error, thread_wakeups, worst_error, write_to_light_ns
 from rig.guest.scenes import SPARSE, frame_to_light_ns, rising
 from support import ALL_WIRINGS, add_led, add_rgb, ever_lit, fails, on_expander
 
@@ -169,17 +169,19 @@ def test_endless_on_off_writes_take_a_quarter_of_the_cpu_at_most(board, wiring):
     chain = board.chain(wiring, 16)
 
     def write_frames(level, count):
-        before = board.part.read()
+        """Returns the CPU's share, and how often in a nanosecond any other thread woke."""
+        before, own = board.part.read(), thread_wakeups()
         for step in range(count):
             write(chain.path / "frame", bytes([level * (step % 2)]))
             time.sleep(1e-6)
         after = board.part.read()
-        return (after["now_ns"] - before["now_ns"]) / count, after.cpu_share_since(before)
+        others = after["wake_ups"] - before["wake_ups"] - (thread_wakeups() - own)
+        return after.cpu_share_since(before), others / (after["now_ns"] - before["now_ns"])
 
-    # The writer's own wake-ups cost as much when it changes nothing. After a pause two loads
-    # are on credit, so the run must be long enough for those not to count.
-    (quiet_ns, writer), (busy_ns, both) = write_frames(0, 300), write_frames(255, 1200)
-    assert 0.1 < both - writer * quiet_ns / busy_ns <= 0.25
+    # The writer and ksoftirqd cost as much for each wake-up when nothing changes. After a pause
+    # two loads are on credit, so the run must be long enough for those not to count.
+    (others, quiet_rate), (both, busy_rate) = write_frames(0, 300), write_frames(255, 1200)
+    assert 0.1 < both - others * busy_rate / quiet_rate <= 0.25
 
 
 @pytest.mark.parametrize("wiring, parameters", [
