@@ -568,6 +568,45 @@ static void a_pwm_takes_over_a_picture_of_one_duty(struct kunit *test)
 	KUNIT_EXPECT_FALSE(test, sim->s.running);
 }
 
+static void a_faint_led_does_not_sparkle_when_dimming_starts(struct kunit *test)
+{
+	struct sim *sim = make_sim(test, &(struct board) { .load = 100 * US });
+
+	sim->duties[2] = 1;
+	set_picture(sim);
+	run(sim, 100 * MS);
+
+	clear_meters(sim);
+	run(sim, 200 * MS);
+	memcpy(sim->duties, levels, sizeof(levels));
+	set_picture(sim);
+	run(sim, 1000 * MS);
+	KUNIT_EXPECT_LE(test, wobble_permille(sim, 2), 100);
+}
+
+static void with_a_pwm_a_simple_picture_loses_little_light(struct kunit *test)
+{
+	struct sim *sim = make_sim(test, &(struct board) { .load = 100 * US });
+
+	sim->s.wiring.pwm = true;
+	sim->duties[0] = 128;
+	sim->duties[1] = 1;
+	set_picture(sim);
+	run(sim, 1000 * MS);
+	KUNIT_EXPECT_EQ(test, sim->s.budget.reserve, 0);
+
+	sim->duties[0] = 255;
+	set_picture(sim);
+	run(sim, 1000 * MS);
+	KUNIT_EXPECT_GT(test, sim->s.budget.reserve, STP16_WHOLE / 40);
+	KUNIT_EXPECT_LT(test, sim->s.budget.reserve, STP16_WHOLE * 3 / 100);
+
+	memcpy(sim->duties, levels, sizeof(levels));
+	set_picture(sim);
+	run(sim, 1000 * MS);
+	KUNIT_EXPECT_GT(test, sim->s.budget.reserve, STP16_WHOLE / 20);
+}
+
 static void jobs_leave_the_light_and_the_cpu_alone(struct kunit *test)
 {
 	struct stp16_budget budget = { };
@@ -594,6 +633,8 @@ static struct kunit_case schedule_cases[] = {
 	KUNIT_CASE(a_fade_shorter_than_a_load_gets_its_light_without_oe),
 	KUNIT_CASE(a_share_under_a_nanosecond_is_waited_for),
 	KUNIT_CASE(a_pwm_takes_over_a_picture_of_one_duty),
+	KUNIT_CASE(a_faint_led_does_not_sparkle_when_dimming_starts),
+	KUNIT_CASE(with_a_pwm_a_simple_picture_loses_little_light),
 	KUNIT_CASE(jobs_leave_the_light_and_the_cpu_alone),
 	{ }
 };

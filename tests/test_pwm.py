@@ -111,17 +111,18 @@ def test_the_period_grows_only_for_a_pulse_that_the_chips_would_miss(board):
     assert periods == {255: [45_900, 180], 128: [50_800, 100], 25: [260_100, 100]}
 
 
-@pytest.mark.parametrize("wiring, pi, oe_gpios, chips, parameters", [
-    *((*setup, 2, "") for setup in SETUPS), ("spi", 5, True, 16, ""),
-    ("spi", 5, True, 2, "global=40"), ("spi", 4, True, 2, "cie1931")])
-def test_to_and_from_dimming_each_led(board, wiring, pi, oe_gpios, chips, parameters):
+@pytest.mark.parametrize("wiring, pi, oe_gpios, chips, parameters, faintest", [
+    # Without a GPIO, a chip wakes with /OE asserted, and misses the start of a short plane.
+    *((*setup, 2, "", 1 if setup[2] else 8) for setup in SETUPS),
+    ("spi", 5, True, 16, "", 1), ("spi", 5, True, 2, "global=10", 1),
+    ("spi", 4, True, 2, "cie1931", 1), ("spi", 4, True, 16, "cie1931", 1),
+    ("gpio", 5, True, 16, "cie1931", 1), ("spi", 5, True, 16, "cie1931,global=40", 2)])
+def test_to_and_from_dimming_each_led(board, wiring, pi, oe_gpios, chips, parameters, faintest):
     """Output 0 is held, while its neighbour leaves its level and comes back."""
     chain = bind(board, wiring, pi, oe_gpios, chips, parameters)
-    # Without a GPIO to time them, the planes of fainter levels are as long as a wake-up is late.
-    faintest = 2 if oe_gpios else 8
     wobbles = {}
     for step, (level, other) in enumerate([(faintest, 255), (16, 200), (64, 1), (128, 127),
-                                           (200, 30), (255, 100)]):
+                                           (200, 30), (254, 1), (255, 100)]):
         chain.show([], 0.01)
         chain.show([level, level], 0.01)
         chain.pins.set("clear", wobble=1)
@@ -129,10 +130,24 @@ def test_to_and_from_dimming_each_led(board, wiring, pi, oe_gpios, chips, parame
         assert chain.pins.read()["clocks"] == 0
         chain.show([level, other], 0.25 + 0.0007 * step)
         assert chain["actual_refresh_hz"] != "0" and pwm_has_pad(board) != oe_gpios
-        chain.show([level, level], 0.45)
+        chain.show([level, level], 0.3)
         assert chain["actual_refresh_hz"] == "0" and (level == 255 or pwm_has_pad(board))
         wobbles[level] = chain.pins.read().wobble()[0]
     assert {level: wobble for level, wobble in wobbles.items() if wobble > 0.03} == {}
+
+
+@pytest.mark.parametrize("level", [1, 16, 128])
+@pytest.mark.parametrize("parameters, most", [("", 0.03), ("cie1931,global=220", 0.03),
+                                              ("cie1931", 0.1)])
+def test_from_the_pwm_to_every_level_at_once(board, parameters, most, level):
+    """Every bit has a plane. At full brightness on the CIE curve, those take 7 % of the light."""
+    chain = bind(board, chips=16, parameters=parameters)
+    chain.show([level], 0.01)
+    chain.pins.set("clear", wobble=1, watch=0)
+    time.sleep(0.1)
+    chain.show([level, *range(1, 256)], 0.8)
+    light = meters.filtered(chain.pins.read())
+    assert max(light) <= 1.01 * light[0] and min(light) >= (1 - most) * light[0]
 
 
 def test_no_plane_is_dimmed_by_a_pwm_that_keeps_the_pad(board):

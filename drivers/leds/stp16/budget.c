@@ -9,6 +9,9 @@
  * one is in. That takes light from every LED, and how much depends on the
  * picture. A constant loss cannot be seen and a changing one can, so as much is
  * kept dark as the worst picture would need. This reserve changes only slowly.
+ *
+ * A PWM loses no light, and the planes that take over from it should not differ.
+ * So there a picture that needs only a small reserve gets no more than that.
  */
 
 #include <kunit/visibility.h>
@@ -159,6 +162,8 @@ static void stp16_choose_reserve(struct stp16_budget *budget, const struct stp16
 		needed = stp16_needed_reserve(budget, wiring, demand, budget->period,
 					      min(needed, most));
 	}
+	if (wiring->pwm && budget->need <= STP16_SMALL_LOSS)
+		needed = min(needed, budget->need);
 
 	/* The load's time is measured, and its changes must not reach the light. */
 	if (budget->wanted < needed)

@@ -13,6 +13,9 @@
 #define STP16_WHOLE_SHIFT	16
 #define STP16_WHOLE		0x10000
 
+/* A loss of light that is too small to be seen, even if it comes at once */
+#define STP16_SMALL_LOSS	(STP16_WHOLE * 29 / 1000)
+
 /**
  * struct stp16_demand - what a picture and its settings ask for
  * @hz: refresh_hz
@@ -36,11 +39,12 @@ struct stp16_demand {
  * @darkness: the usual time in a period for which loads must be made in the dark
  * @jobs_permille: the part of a CPU that jobs take, until @jobs_end
  * @jobs_end: see above
+ * @need: with a PWM, the reserve that the present picture needs
  * @reserve: the part of a period that is kept dark
  * @reserve_moved: when @reserve last changed
  * @wanted: what @reserve is moving towards
  * @wanted_until: until when @wanted stays up, should less do
- * @starting: dimming has begun, and @reserve has not yet come near @wanted
+ * @starting: @reserve has not yet come near @wanted, and pulses wait for it
  * @period: the period
  * @slot: one row's part of it
  * @lit: the time in a slot for which a full duty is lit
@@ -54,6 +58,7 @@ struct stp16_budget {
 	u32 jobs_permille;
 	ktime_t jobs_end;
 
+	u32 need;
 	u32 reserve;
 	ktime_t reserve_moved;
 	u32 wanted;

@@ -12,6 +12,7 @@
 #include <linux/gpio/consumer.h>
 #include <linux/irqflags.h>
 #include <linux/math.h>
+#include <linux/math64.h>
 #include <linux/minmax.h>
 #include <linux/property.h>
 #include <linux/timekeeping.h>
@@ -25,6 +26,8 @@
 
 /* The coarsest clock that a pulse may be timed with */
 #define STP16_CLOCK_STEP_NS	2000
+
+#define STP16_TIMED_EDGES	16
 
 #define STP16_GUARD_RETRY_NS	(100 * NSEC_PER_USEC)
 
@@ -341,6 +344,24 @@ static void stp16_oe_cancel_guard(void *oe)
 	stp16_oe_unguard(oe);
 }
 
+/* Blanks the chain a few times more, so that the first pulses know what setting the pin takes. */
+static void stp16_oe_time_edges(struct stp16_oe *oe)
+{
+	unsigned long flags;
+	unsigned int i;
+	ktime_t began;
+	s64 took;
+
+	local_irq_save(flags);
+	began = ktime_get();
+	for (i = 0; i < STP16_TIMED_EDGES; i++)
+		gpiod_set_value(oe->gpio, 0);
+	took = ktime_sub(ktime_get(), began);
+	local_irq_restore(flags);
+
+	oe->edge = min_t(s64, div_s64(took, STP16_TIMED_EDGES), STP16_CLOCK_STEP_NS) << 6;
+}
+
 static int stp16_oe_init_gpio(struct stp16_oe *oe)
 {
 	int ret;
@@ -357,6 +378,8 @@ static int stp16_oe_init_gpio(struct stp16_oe *oe)
 
 	oe->has_gpio = oe->gpio;
 	oe->timed = oe->gpio && !gpiod_cansleep(oe->gpio);
+	if (oe->timed)
+		stp16_oe_time_edges(oe);
 
 	return devm_add_action_or_reset(oe->dev,
 					oe->pwm ? stp16_oe_put_gpio : stp16_oe_cancel_guard, oe);

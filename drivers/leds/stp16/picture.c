@@ -55,13 +55,7 @@ void stp16_picture_survey(struct stp16_picture *picture, const u16 *duties,
 			  const struct stp16_demand *demand)
 {
 	unsigned int i, pixels = picture->num_rows * picture->columns;
-	u16 dimmest = U16_MAX, brightest = 0;
-
-	for (i = 0; i < pixels && demand->global; i++) {
-		brightest = max(brightest, duties[i]);
-		if (duties[i])
-			dimmest = min(dimmest, duties[i]);
-	}
+	u16 dimmest = U16_MAX, held = U16_MAX, brightest = 0;
 
 	/* Duties of another size cannot be compared with the old ones. */
 	if (demand->bits != picture->demand.bits) {
@@ -70,9 +64,57 @@ void stp16_picture_survey(struct stp16_picture *picture, const u16 *duties,
 			picture->rows[i].plan.count = 0;
 	}
 
+	for (i = 0; i < pixels && demand->global; i++) {
+		if (!duties[i])
+			continue;
+
+		brightest = max(brightest, duties[i]);
+		dimmest = min(dimmest, duties[i]);
+		if (duties[i] < held && duties[i] == picture->duties[i])
+			held = duties[i];
+	}
+
 	picture->demand = *demand;
 	picture->demand.mixed = dimmest < brightest;
 	picture->brightest = brightest;
+	picture->held = held;
+}
+
+/* The darkness that comes with a plane */
+static s64 stp16_plane_darkness(const struct stp16_picture *picture,
+				const struct stp16_budget *budget,
+				const struct stp16_wiring *wiring, const struct stp16_plane *plane)
+{
+	s64 share = stp16_picture_time(picture, budget, plane->weight);
+
+	if (!wiring->timed_oe ||
+	    !stp16_budget_pulses(budget, share, stp16_picture_time(picture, budget, plane->dimmest)))
+		return 0;
+
+	return stp16_budget_pulse(budget, wiring, share);
+}
+
+/* The reserve that a plain chain's picture needs, beyond the darkness that it has anyway */
+u32 stp16_picture_need(const struct stp16_picture *picture, const struct stp16_budget *budget,
+		       const struct stp16_wiring *wiring)
+{
+	const struct stp16_plan *plan = &picture->rows[0].plan;
+	unsigned int p, weight = 0;
+	s64 dark = 0, light;
+
+	for (p = 0; p < plan->count; p++) {
+		weight += plan->planes[p].weight;
+		dark += stp16_plane_darkness(picture, budget, wiring, &plan->planes[p]);
+	}
+	if (dark && !wiring->early_shift)
+		dark += budget->load;
+
+	light = div_u64(div_u64(budget->slot * weight, stp16_picture_full(picture)) *
+			picture->demand.global, STP16_FULL);
+	if (light + dark <= budget->slot)
+		return 0;
+
+	return div64_u64(min(dark, budget->slot) << STP16_WHOLE_SHIFT, budget->slot);
 }
 
 /* Adds to each account, @sign times, what its plane is ahead of steady light on average. */
@@ -94,11 +136,7 @@ static void stp16_add_leads(const struct stp16_picture *picture, const struct st
 		ahead = 500 - div64_u64(1000 * min(start + share / 2, budget->slot), budget->slot);
 		row->owed[p] += div_s64(sign * share * ahead, 1000);
 
-		start += share;
-		if (wiring->timed_oe &&
-		    stp16_budget_pulses(budget, share,
-					stp16_picture_time(picture, budget, plane->dimmest)))
-			start += stp16_budget_pulse(budget, wiring, share);
+		start += share + stp16_plane_darkness(picture, budget, wiring, plane);
 	}
 }
 

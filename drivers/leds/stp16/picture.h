@@ -27,6 +27,7 @@ struct stp16_row {
  * @duties: the duties that they were planned for
  * @demand: the settings that go with those
  * @brightest: the greatest duty; 0 if nothing is lit
+ * @held: the least duty that was the same in the picture before; U16_MAX if none was
  * @planes: the number of planes in all rows
  */
 struct stp16_picture {
@@ -36,6 +37,7 @@ struct stp16_picture {
 	u16 *duties;
 	struct stp16_demand demand;
 	u16 brightest;
+	u16 held;
 	unsigned int planes;
 };
 
@@ -53,5 +55,7 @@ s64 stp16_picture_plan(struct stp16_picture *picture, const u16 *duties,
 		       bool running);
 s64 stp16_picture_time(const struct stp16_picture *picture, const struct stp16_budget *budget,
 		       u32 weight);
+u32 stp16_picture_need(const struct stp16_picture *picture, const struct stp16_budget *budget,
+		       const struct stp16_wiring *wiring);
 
 #endif

@@ -10,6 +10,7 @@
 #include <linux/device.h>
 #include <linux/err.h>
 #include <linux/kthread.h>
+#include <linux/math64.h>
 #include <linux/minmax.h>
 #include <linux/property.h>
 #include <linux/ratelimit.h>
@@ -32,6 +33,9 @@
 
 /* Within a slow period, the thread looks for changes and jobs this often. */
 #define STP16_LOOK_NS		(100 * NSEC_PER_MSEC)
+
+/* A PWM's light is off by at most one part in this many. */
+#define STP16_PWM_LEAN		150
 
 #define STP16_MIN_RETRY_NS	(4 * NSEC_PER_MSEC)
 #define STP16_MAX_RETRY_NS	(512 * NSEC_PER_MSEC)
@@ -262,6 +266,25 @@ static int stp16_do_step(struct stp16_refresh *r)
 	return step.action == STP16_LOAD ? stp16_show_plane(r, &step) : stp16_end_period(r);
 }
 
+/*
+ * A PWM is not bound to the steps of a duty, of which the faintest levels have
+ * few. It leans a little towards the duty, so that handing over is a smaller step.
+ */
+static struct stp16_duty stp16_pwm_duty(const struct stp16_refresh *r)
+{
+	const struct stp16_picture *picture = &r->schedule.picture;
+	u32 exact = stp16_calc_brightest(r->snapshot.levels, stp16_count_pixels(r),
+					 r->snapshot.settings[STP16_SET_CURVE]);
+	u32 planes = div_u64((u64)picture->brightest * STP16_FINE_FULL,
+			     stp16_picture_full(picture));
+	u32 lean = exact / STP16_PWM_LEAN;
+
+	return (struct stp16_duty) {
+		.lit = clamp(planes, exact - lean, exact + lean) * picture->demand.global,
+		.whole = STP16_FINE_FULL * STP16_FULL,
+	};
+}
+
 /* Shows a picture that needs no periods. */
 static int stp16_show_steady(struct stp16_refresh *r)
 {
@@ -276,13 +299,8 @@ static int stp16_show_steady(struct stp16_refresh *r)
 	s64 took = 0, cpu;
 	int ret;
 
-	/* A PWM is not bound to the steps of a duty, of which the faintest levels have few. */
-	if (duty.lit && duty.lit < duty.whole) {
-		duty.lit = stp16_calc_brightest(r->snapshot.levels, stp16_count_pixels(r),
-						r->snapshot.settings[STP16_SET_CURVE]) *
-			   picture->demand.global;
-		duty.whole = STP16_FINE_FULL * STP16_FULL;
-	}
+	if (duty.lit && duty.lit < duty.whole)
+		duty = stp16_pwm_duty(r);
 
 	ret = stp16_wire_show_steady(r->wire, duty.lit ? picture->rows[0].plan.patterns : NULL,
 				     duty, &took);

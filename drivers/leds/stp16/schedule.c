@@ -20,6 +20,7 @@
 
 #include <kunit/visibility.h>
 #include <linux/export.h>
+#include <linux/limits.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
 
@@ -41,6 +42,9 @@
 /* Handing /OE to a PWM is slow, so the picture must have had one duty for this long. */
 #define STP16_PWM_AFTER_NS	(50 * NSEC_PER_MSEC)
 
+/* An LED that is lit for no more loads' time than this cannot do without a period's pulses. */
+#define STP16_SPARKLE_LOADS	4
+
 static s64 stp16_time(const struct stp16_schedule *s, u32 weight)
 {
 	return stp16_picture_time(&s->picture, &s->budget, weight);
@@ -58,6 +62,16 @@ static void stp16_update_budget(struct stp16_schedule *s, bool unseen, ktime_t n
 			    unseen, now);
 }
 
+/*
+ * Pulses that wait for the reserve to grow keep a bright LED from stepping down.
+ * But a steady LED that is little more than pulses would sparkle, which is worse.
+ */
+static bool stp16_may_ration(const struct stp16_schedule *s, const struct stp16_budget *budget)
+{
+	return stp16_picture_time(&s->picture, budget, s->picture.held) >
+	       STP16_SPARKLE_LOADS * budget->load;
+}
+
 /**
  * stp16_schedule_set() - change the picture
  * @s: the schedule, of which stp16_schedule_can_change() is true
@@ -70,14 +84,13 @@ void stp16_schedule_set(struct stp16_schedule *s, const u16 *duties,
 {
 	const struct stp16_demand before = s->picture.demand;
 	bool unseen = !s->picture.brightest;
+	u32 need = s->budget.need;
 	struct stp16_budget guess;
 
 	stp16_picture_survey(&s->picture, duties, demand);
 	unseen |= !s->picture.brightest;
 	if (!s->picture.demand.mixed)
 		s->budget.darkness = 0;
-	else if (!before.mixed)
-		s->budget.starting = true;
 	if (demand->hz != before.hz || demand->bits != before.bits ||
 	    demand->cpu_percent != before.cpu_percent)
 		s->budget.wanted_until = 0;
@@ -91,6 +104,11 @@ void stp16_schedule_set(struct stp16_schedule *s, const u16 *duties,
 	if (!s->running)
 		s->dark = 0;
 	s->dark -= stp16_picture_plan(&s->picture, duties, &guess, &s->wiring, s->running);
+	if (s->wiring.pwm)
+		s->budget.need = stp16_picture_need(&s->picture, &guess, &s->wiring);
+	if ((s->picture.demand.mixed && !before.mixed) ||
+	    (s->budget.need > STP16_SMALL_LOSS && need <= STP16_SMALL_LOSS))
+		s->budget.starting = stp16_may_ration(s, &guess);
 	stp16_update_budget(s, unseen, now);
 
 	s->shown = NULL;
@@ -274,11 +292,11 @@ static bool stp16_show_plane(struct stp16_schedule *s, unsigned int p, s64 owed,
 	/* While the reserve grows, there are only as many pulses as it pays for. */
 	if (timed && stp16_budget_pulses(budget, owed, dimmest) &&
 	    (s->dark >= s->unpaid || !budget->starting)) {
-		if (owed < STP16_MIN_PULSE_NS)
+		if (2 * owed < STP16_MIN_PULSE_NS)
 			return false;
 
-		step->width = owed;
-		load->limit = owed;
+		step->width = max_t(s64, owed, STP16_MIN_PULSE_NS);
+		load->limit = step->width;
 		load->ending = owed > STP16_MAX_PULSE_NS ? STP16_TIMED : STP16_PULSED;
 	} else {
 		if (2 * owed < budget->load || owed < STP16_MIN_PULSE_NS)
@@ -379,6 +397,21 @@ static void stp16_settle_light(struct stp16_schedule *s, ktime_t off)
 		*s->shown -= ktime_sub(off, s->ends);
 }
 
+/* A faint PWM has a long period, and the chain was dark for @gap while it let go of the pad. */
+static void stp16_make_up_for_gap(struct stp16_schedule *s, s64 gap)
+{
+	struct stp16_row *row = &s->picture.rows[0];
+	u32 part = div64_u64(min(gap, s->budget.period) << STP16_WHOLE_SHIFT, s->budget.period);
+	unsigned int p;
+	s64 lost;
+
+	for (p = 0; p < row->plan.count; p++) {
+		lost = stp16_time(s, row->plan.planes[p].weight) * part >> STP16_WHOLE_SHIFT;
+		row->owed[p] += lost;
+		s->dark -= lost;
+	}
+}
+
 /**
  * stp16_schedule_loaded() - charge for a load
  * @s: the schedule
@@ -396,6 +429,8 @@ void stp16_schedule_loaded(struct stp16_schedule *s, const struct stp16_step *st
 	stp16_settle_light(s, outcome->off);
 	if (s->shown_row >= 0)
 		s->dark -= ktime_sub(outcome->on, outcome->off) - s->gap;
+	else if (s->wiring.pwm && s->picture.held != U16_MAX)
+		stp16_make_up_for_gap(s, max(ktime_sub(outcome->on, s->ends), 0LL));
 
 	s->unpaid = 0;
 	if (load->ending >= STP16_TIMED)
