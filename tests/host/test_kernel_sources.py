@@ -170,8 +170,7 @@ def test_each_patch_says_where_it_is_needed(tmp_path, file):
     assert patches.Patch(file).is_needed(tmp_path) == ("Needed: always" in file.read_text())
 
 
-@pytest.mark.parametrize("breaks, makes", [
-    ("", 1), ("$(MAKEFILES)", 2), ("$(MAKEFILES)$(KBUILD_NOCMDDEP)", 3)])
+@pytest.mark.parametrize("breaks, makes", [("", 1), ("$(MAKEFILES)", 2)])
 def test_a_kernel_that_fails_with_the_quick_flags_gets_its_own(tmp_path, breaks, makes):
     (tmp_path / "Makefile").write_text(f"linux:\n\techo >> makes\n\ttest -z '{breaks}'\n")
     kernel.compile_kernel("Building", tmp_path, 1, ["linux"])

@@ -118,15 +118,15 @@ def configure(tree: Path, build: Path, config: str) -> list[str]:
 
 def compile_kernel(title: str, build: Path, objects: int, words: list[str]) -> None:
     """
-    Linux promises to build only with its own flags. If the quick ones fail, its own finish the
-    build, and if the two do not link together, they repeat it.
+    Linux promises to build only with its own flags, so those are tried if the quick ones fail.
     """
-    for shortcut in (f"MAKEFILES={shutil.copy(FOLDER / 'quick.mk', build)}", "KBUILD_NOCMDDEP=1"):
-        try:
-            return make_with_progress(title, build, objects, shortcut, *words)
-        except RigError:
-            print(f"{title}: failed; trying again with the kernel's own compiler flags")
-    make_with_progress(title, build, objects, *words)
+    for file in FOLDER.glob("quick.*"):
+        shutil.copy(file, build)
+    try:
+        make_with_progress(title, build, objects, f"MAKEFILES={build / 'quick.mk'}", *words)
+    except RigError:
+        print(f"{title}: failed; trying again with the kernel's own compiler flags")
+        make_with_progress(title, build, objects, *words)
 
 
 def build_uml(name: str) -> tuple[Path, Path]:
