@@ -2,12 +2,14 @@
 # Shortens the build of a test kernel, which is most of a first run. Every make of that
 # build reads this file, through $MAKEFILES. The project's modules are built without it.
 
-# The tests spend their time in the folders that keep -O2.
-quick_level = $(if $(filter arch/% kernel/locking/% kernel/time/% mm/% %-O2.h.gch,$@),-O2,-O1)
+# The tests spend their time in these, which keep -O2.
+quick_hot := arch/% kernel/locking/% kernel/time/% kernel/trace/trace_preemptirq.o mm/%
+quick_level = $(if $(filter $(quick_hot) %-O2.h.gch,$@),-O2,-O1)
 quick_flags = $(c_flags) $(quick_level) -w -ftrack-macro-expansion=0
 
-# These come with options that the tests need, and never see the drivers' memory.
-block/%.o drivers/pci/%.o io_uring/%.o net/ipv4/%.o net/ipv6/%.o: KASAN_SANITIZE := n
+# These run for every lock and every delay. The drivers' memory is checked by their callers.
+kernel/locking/lockdep.o kernel/trace/trace_preemptirq.o: KASAN_SANITIZE := n
+arch/um/kernel/irq.o arch/um/kernel/time.o: KASAN_SANITIZE := n
 
 # Most of a file's time goes into reading headers, so the common ones are compiled once for each
 # level. They must not see the macros that name each file, which therefore get another prefix.

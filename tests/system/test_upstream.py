@@ -99,8 +99,10 @@ def test_builds_as_modules(work):
 
 
 def test_built_in_and_kunit_passes(work):
+    (work / "kunit").mkdir()
     said = run(sys.executable, "tools/testing/kunit/kunit.py", "run", f"--build_dir={work}/kunit",
-               "--kunitconfig=drivers/leds/stp16", cwd=work / "linux")
+               "--kunitconfig=drivers/leds/stp16", cwd=work / "linux",
+               env={"MAKEFILES": kernel.quicken(work / "kunit")})
     suites = [name for file in TOP.glob("kunit/*.c") for name in re.findall(
         r'struct kunit_suite \w+ = {\s+\.name = "(.*)"', file.read_text())]
     assert suites and [name for name in suites if f"[PASSED] {name} " not in said] == []

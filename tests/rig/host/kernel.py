@@ -17,6 +17,7 @@ from . import patches, sources
 from .programs import JOBS, Word, environment, locked, mirror, run
 
 FOLDER = TOP / "tests/kernel"
+QUICK = (FOLDER / "quick.mk", FOLDER / "quick.h")
 
 
 class Recipe(NamedTuple):
@@ -26,10 +27,10 @@ class Recipe(NamedTuple):
 
 
 KERNELS = {
-    "6.12": Recipe("6.12", ("uml.config", "test.config"), 950),
-    "newest": Recipe("newest", ("uml.config", "test.config"), 1000),
-    "smp": Recipe("newest", ("uml.config", "test.config", "smp.config"), 1000),
-    "demo": Recipe("6.12", ("uml.config", "demo.config"), 570),
+    "6.12": Recipe("6.12", ("uml.config", "test.config"), 800),
+    "newest": Recipe("newest", ("uml.config", "test.config"), 850),
+    "smp": Recipe("newest", ("uml.config", "test.config", "smp.config"), 860),
+    "demo": Recipe("6.12", ("uml.config",), 570),
 }
 
 source = sources.source
@@ -116,14 +117,15 @@ def configure(tree: Path, build: Path, config: str) -> list[str]:
     return words
 
 
+def quicken(build: Path) -> str:
+    """Readies a build folder for quick.mk, and returns the value for $MAKEFILES."""
+    return [str(shutil.copy(file, build)) for file in QUICK][0]
+
+
 def compile_kernel(title: str, build: Path, objects: int, words: list[str]) -> None:
-    """
-    Linux promises to build only with its own flags, so those are tried if the quick ones fail.
-    """
-    for file in FOLDER.glob("quick.*"):
-        shutil.copy(file, build)
+    """Linux promises to build only with its own flags, so those follow if the quick ones fail."""
     try:
-        make_with_progress(title, build, objects, f"MAKEFILES={build / 'quick.mk'}", *words)
+        make_with_progress(title, build, objects, f"MAKEFILES={quicken(build)}", *words)
     except RigError:
         print(f"{title}: failed; trying again with the kernel's own compiler flags")
         make_with_progress(title, build, objects, *words)
@@ -141,7 +143,7 @@ def build_uml(name: str) -> tuple[Path, Path]:
     config = "".join((FOLDER / file).read_text() for file in recipe.fragments)
     needed = patches.needed(tree)
     key = digest(str(tree), sorted(options_in(config).items()), [patch.changes for patch in needed],
-                 run("gcc", "-dumpfullversion"))
+                 [file.read_text() for file in QUICK], run("gcc", "-dumpfullversion"))
 
     with locked(f"uml/{version(tree)}-{key}") as build:
         if not (build / "done").exists():

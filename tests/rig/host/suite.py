@@ -74,7 +74,7 @@ def in_machine(kernel: Kernel, share: int, shares: int, coverage: bool) -> Tally
     tally = Tally()
     words = pytest_words("tests", "--ignore=tests/host", "--ignore=tests/system",
                          *["--ignore=tests/test_kunit.py"] * coverage)
-    outcome = uml.boot(kernel, words, show=tally.feed,
+    outcome = uml.boot(kernel, words, show=tally.feed, core=share,
                        env={"RIG_SHARE": f"{share}/{shares}", "RIG_COVERAGE": "1" * coverage,
                             "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"})
     tally.files = outcome.files

@@ -100,8 +100,11 @@ def judge(folder: Path, hung: bool) -> Outcome:
 def boot(kernel: Kernel, command: list[str], *, virtual_time: bool = True,
          show: Callable[[str], None] = echo, env: Optional[dict[str, str]] = None,
          leaks: bool = True, interactive: bool = False, board: bool = True,
-         patience: float = 300) -> Outcome:
-    """Runs a program of the host inside a new machine, which sees the host's files read-only."""
+         patience: float = 300, core: Optional[int] = None) -> Outcome:
+    """
+    Runs a program of the host inside a new machine, which sees the host's files read-only.
+    A machine with one CPU is faster on one `core`, as its processes wake each other in turn.
+    """
     virtual_time = virtual_time and kernel.has_virtual_time
     with tempfile.TemporaryDirectory(prefix="st-led-vcom-") as name:
         folder = Path(name)
@@ -125,6 +128,8 @@ def boot(kernel: Kernel, command: list[str], *, virtual_time: bool = True,
             words += ["time-travel=inf-cpu"] if virtual_time else []
             if kernel.has("SMP"):
                 words += [f"ncpus={CPUS}", "seccomp=on", "rcupdate.rcu_expedited=1"]
+            elif core is not None:
+                words = ["taskset", "-c", str(sorted(os.sched_getaffinity(0))[core]), *words]
             words += ["con1=fd:0,fd:1"] if interactive else []
             machine = subprocess.Popen(
                 words, env=environment(), stderr=console, start_new_session=True,
