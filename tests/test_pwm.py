@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from rig.guest import meters, peers
-from rig.guest.board import PWM_PIN, add_led, read
+from rig.guest.board import PWM_PIN, add_led, read, write
 from rig.overlay import Overlay
 from support import DETECTING, PINMUX_BUS, PWM_BUS, ever_lit, nothing_registered
 
@@ -94,6 +94,16 @@ def test_light_is_within_a_percent(board, pi, width, curve):
     assert {case: error for case, error in errors.items() if abs(error) > 0.01} == {}
 
 
+def test_corrected_light_is_within_a_percent(board):
+    chain = bind(board)
+    errors = {}
+    for correction in range(20, 44):
+        write(chain.path / "dot_correction", bytes([correction]))
+        chain.show([100], 0.01)
+        errors[correction] = chain.pins.measure(0.1).duty()[0] * 255 ** 2 / 100 / correction - 1
+    assert {case: error for case, error in errors.items() if abs(error) > 0.01} == {}
+
+
 def test_the_faintest_light_there_is(board):
     chain = bind(board, parameters="cie1931,global=1")
     chain.show([1], 0.1)
@@ -147,7 +157,7 @@ def test_from_the_pwm_to_every_level_at_once(board, parameters, most, level):
     time.sleep(0.1)
     chain.show([level, *range(1, 256)], 0.8)
     light = meters.filtered(chain.pins.read())
-    assert max(light) <= 1.01 * light[0] and min(light) >= (1 - most) * light[0]
+    assert max(light) <= 1.02 * light[0] and min(light) >= (1 - most) * light[0]
 
 
 def test_no_plane_is_dimmed_by_a_pwm_that_keeps_the_pad(board):

@@ -34,8 +34,8 @@
 /* Within a slow period, the thread looks for changes and jobs this often. */
 #define STP16_LOOK_NS		(100 * NSEC_PER_MSEC)
 
-/* A PWM's light is off by at most one part in this many. */
-#define STP16_PWM_LEAN		150
+/* A PWM leans by at most one part in this many, and its ticks may add as much again. */
+#define STP16_PWM_LEAN		200
 
 #define STP16_MIN_RETRY_NS	(4 * NSEC_PER_MSEC)
 #define STP16_MAX_RETRY_NS	(512 * NSEC_PER_MSEC)
