@@ -85,10 +85,10 @@ static s64 stp16_plane_darkness(const struct stp16_picture *picture,
 				const struct stp16_budget *budget,
 				const struct stp16_wiring *wiring, const struct stp16_plane *plane)
 {
+	s64 dimmest = stp16_picture_time(picture, budget, plane->dimmest);
 	s64 share = stp16_picture_time(picture, budget, plane->weight);
 
-	if (!wiring->timed_oe ||
-	    !stp16_budget_pulses(budget, share, stp16_picture_time(picture, budget, plane->dimmest)))
+	if (!wiring->timed_oe || !stp16_budget_pulses(budget, share, dimmest))
 		return 0;
 
 	return stp16_budget_pulse(budget, wiring, share);
