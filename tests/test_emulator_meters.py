@@ -3,6 +3,7 @@
 
 import math
 import time
+from pathlib import Path
 
 import pytest
 
@@ -21,10 +22,17 @@ def chips(board, pins):
 
 
 def blink(pins, hertz, seconds):
-    start = time.monotonic()
-    for half in range(1, round(2 * hertz * seconds) + 1):
-        time.sleep(start + half / (2 * hertz) - time.monotonic())
-        pins.set(OE, half % 2)
+    """Without timer slack, by which a tick could bring an edge 50 µs forward."""
+    slack = Path("/proc/self/timerslack_ns")
+    usual = slack.read_text()
+    slack.write_text("1")
+    try:
+        start = time.monotonic()
+        for half in range(1, round(2 * hertz * seconds) + 1):
+            time.sleep(start + half / (2 * hertz) - time.monotonic())
+            pins.set(OE, half % 2)
+    finally:
+        slack.write_text(usual)
 
 
 def test_steady_light_and_darkness_have_no_wobble(chips):

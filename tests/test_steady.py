@@ -2,6 +2,7 @@
 """Steady light: what an eye would see on boards that wake late. All times are the cost model's."""
 
 import time
+from statistics import median
 
 import pytest
 
@@ -131,8 +132,15 @@ def test_the_driver_measures_the_board(board, name, load_us):
     chain = board.chain("spi", 16)
     seen = watch(board, chain, RAMP, 0.5)
     figures = own_figures(chain)
-    assert int(figures["load_ns"]) == pytest.approx(1000 * load_us, rel=0.05)
-    assert int(figures["late_ns"]) == pytest.approx(15_000, rel=0.2)
+
+    # These two are running means, which each stall moves for a moment.
+    later = []
+    for _ in range(15):
+        time.sleep(0.013)
+        later.append(own_figures(chain))
+    load, late = (median(int(each[key]) for each in later) for key in ("load_ns", "late_ns"))
+    assert load == pytest.approx(1000 * load_us, rel=0.05)
+    assert late == pytest.approx(15_000, rel=0.2)
     assert (int(figures["late_max_ns"]) > 100_000) == (int(figures["planes_cut"]) > 0) == \
         (name != "quiet")
     assert 0.98 * seen.cpu <= int(figures["cpu_permille"]) / 1000 <= 1.4 * seen.cpu
