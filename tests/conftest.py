@@ -22,6 +22,15 @@ def pins(board):
     header.close()
 
 
+@pytest.fixture
+def no_slack():
+    """A program's timers may otherwise come 50 µs late."""
+    with open("/proc/self/timerslack_ns", "r+b", buffering=0) as slack:
+        slack.write(b"1")
+        yield
+        slack.write(b"0")
+
+
 @pytest.fixture(scope="session")
 def the_board():
     board = Board()

@@ -3,7 +3,6 @@
 
 import math
 import time
-from pathlib import Path
 
 import pytest
 
@@ -22,17 +21,10 @@ def chips(board, pins):
 
 
 def blink(pins, hertz, seconds):
-    """Without timer slack, by which a tick could bring an edge 50 µs forward."""
-    slack = Path("/proc/self/timerslack_ns")
-    usual = slack.read_text()
-    slack.write_text("1")
-    try:
-        start = time.monotonic()
-        for half in range(1, round(2 * hertz * seconds) + 1):
-            time.sleep(start + half / (2 * hertz) - time.monotonic())
-            pins.set(OE, half % 2)
-    finally:
-        slack.write_text(usual)
+    start = time.monotonic()
+    for half in range(1, round(2 * hertz * seconds) + 1):
+        time.sleep(start + half / (2 * hertz) - time.monotonic())
+        pins.set(OE, half % 2)
 
 
 def test_steady_light_and_darkness_have_no_wobble(chips):
@@ -71,7 +63,7 @@ def test_one_gap_dips_by_the_height_of_the_filter(chips, pins):
 
 
 @pytest.mark.parametrize("hertz", [25, 35, 100, 125])
-def test_a_square_wave_wobbles_by_its_filtered_harmonics(chips, pins, hertz):
+def test_a_square_wave_wobbles_by_its_filtered_harmonics(chips, pins, no_slack, hertz):
     def gain(frequency):
         return (math.sin(math.pi * frequency * 0.02) / (math.pi * frequency * 0.02)) ** 3
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Outputs as GPIO lines. A line that is on counts as lit in the emulator."""
 
+import shutil
 import subprocess
 import time
 
@@ -150,10 +151,15 @@ def test_gpioset(board):
     tree.device().set({"gpio-line-names": b"\0" * RELAY + b"relay\0"})
     chain = board.bind(tree)
     chip = chip_of(chain)
-    assert tool("gpiofind", "relay").stdout.split() == [chip, str(RELAY)]
-    tool("gpioset", chip, f"{RELAY}=1", f"{SPARE}=1", "31=1")
+    if shutil.which("gpiofind"):
+        assert tool("gpiofind", "relay").stdout.split() == [chip, str(RELAY)]
+        gpioset, relay = ["gpioset", chip], RELAY
+    else:
+        # libgpiod 2 finds names itself, and holds the lines unless it is told to toggle no more.
+        gpioset, relay = ["gpioset", "--toggle=0", "--chip", chip], "relay"
+    tool(*gpioset, f"{relay}=1", f"{SPARE}=1", "31=1")
     assert chain.lit(0) == [RELAY, SPARE, 31]
-    assert subprocess.run(["gpioset", chip, "0=1"], capture_output=True).returncode
+    assert subprocess.run([*gpioset, "0=1"], capture_output=True).returncode
     assert chain.lit() == [RELAY, SPARE, 31]
 
 

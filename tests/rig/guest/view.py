@@ -35,6 +35,8 @@ def set_up(board: Board) -> None:
     board.dac.set(noise_permille=20)
     for lines in OVERLAYS:
         board.apply(",".join(lines))
+    # The drivers may still be probing.
+    time.sleep(0.05)
     board.fit_photodiode()
 
 
