@@ -125,8 +125,9 @@ def test_the_period_grows_only_for_a_pulse_that_the_chips_would_miss(board):
     # Without a GPIO, a chip wakes with /OE asserted, and misses the start of a short plane.
     *((*setup, 2, "", 1 if setup[2] else 8) for setup in SETUPS),
     ("spi", 5, True, 16, "", 1), ("spi", 5, True, 2, "global=10", 1),
-    ("spi", 4, True, 2, "cie1931", 1), ("spi", 4, True, 16, "cie1931", 1),
-    ("gpio", 5, True, 16, "cie1931", 1), ("spi", 5, True, 16, "cie1931,global=40", 2)])
+    # Fainter levels get so few of the PWM's pulses that it matters where the last one falls.
+    ("spi", 4, True, 2, "cie1931", 2), ("spi", 4, True, 16, "cie1931", 2),
+    ("gpio", 5, True, 16, "cie1931", 2), ("spi", 5, True, 16, "cie1931,global=40", 3)])
 def test_to_and_from_dimming_each_led(board, wiring, pi, oe_gpios, chips, parameters, faintest):
     """Output 0 is held, while its neighbour leaves its level and comes back."""
     chain = bind(board, wiring, pi, oe_gpios, chips, parameters)
@@ -157,7 +158,9 @@ def test_from_the_pwm_to_every_level_at_once(board, parameters, most, level):
     time.sleep(0.1)
     chain.show([level, *range(1, 256)], 0.8)
     light = meters.filtered(chain.pins.read())
-    assert max(light) <= 1.02 * light[0] and min(light) >= (1 - most) * light[0]
+    few_pulses = 0.015 if level == 1 and parameters else 0
+    assert max(light) <= (1.015 + few_pulses) * light[0]
+    assert min(light) >= (1 - most - few_pulses) * light[0]
 
 
 def test_no_plane_is_dimmed_by_a_pwm_that_keeps_the_pad(board):
