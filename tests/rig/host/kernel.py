@@ -119,7 +119,9 @@ def configure(tree: Path, build: Path, config: str) -> list[str]:
 
 def quicken(build: Path) -> str:
     """Readies a build folder for quick.mk, and returns the value for $MAKEFILES."""
-    return [str(shutil.copy(file, build)) for file in QUICK][0]
+    for file in QUICK:
+        shutil.copy(file, build)
+    return str(build / "quick.mk")
 
 
 def compile_kernel(title: str, build: Path, objects: int, words: list[str]) -> None:
