@@ -124,7 +124,8 @@ def test_the_period_grows_only_for_a_pulse_that_the_chips_would_miss(board):
 @pytest.mark.parametrize("wiring, pi, oe_gpios, chips, parameters, faintest", [
     # Without a GPIO, a chip wakes with /OE asserted, and misses the start of a short plane.
     *((*setup, 2, "", 1 if setup[2] else 8) for setup in SETUPS),
-    ("spi", 5, True, 16, "", 1), ("spi", 5, True, 2, "global=10", 1),
+    ("spi", 5, True, 16, "", 1), ("spi", 5, True, 2, "global=40", 1),
+    ("spi", 5, True, 2, "global=10", 1),
     # Fainter levels get so few of the PWM's pulses that it matters where the last one falls.
     ("spi", 4, True, 2, "cie1931", 2), ("spi", 4, True, 16, "cie1931", 2),
     ("gpio", 5, True, 16, "cie1931", 2), ("spi", 5, True, 16, "cie1931,global=40", 3)])
@@ -143,6 +144,7 @@ def test_to_and_from_dimming_each_led(board, wiring, pi, oe_gpios, chips, parame
         assert chain["actual_refresh_hz"] != "0" and pwm_has_pad(board) != oe_gpios
         chain.show([level, level], 0.3)
         assert chain["actual_refresh_hz"] == "0" and (level == 255 or pwm_has_pad(board))
+        time.sleep(0.15)
         wobbles[level] = chain.pins.read().wobble()[0]
     assert {level: wobble for level, wobble in wobbles.items() if wobble > 0.03} == {}
 
