@@ -15,7 +15,7 @@ from rig.guest.board import chain_paths, overlay, write
 from rig.guest.init import insmod, libc, mount, rmmod
 from rig.overlay import Overlay
 from stledvcom.ledchain import doctor as chains
-from stledvcom.vcom import doctor as dacs
+from stledvcom.vcom.chip import diagnosis as dacs
 from support import DATASHEET, add_led, add_rgb, add_supply, dac_tree, fails, tool, tool_json
 
 PI3, PI5, ZERO = 0xa020d3, 0xd04170, 0x902120

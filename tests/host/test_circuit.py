@@ -6,7 +6,7 @@ import random
 import pytest
 
 from stledvcom import Failure
-from stledvcom.vcom import circuit
+from stledvcom.vcom.chip import circuit
 
 
 def test_e96_is_the_standard_series():

@@ -8,7 +8,7 @@ from stledvcom import Failure, bootconfig
 from stledvcom.doctor import config
 from stledvcom.ledchain import overlay
 from stledvcom.ledchain.doctor import CHAINS, check_combinations
-from stledvcom.vcom.doctor import DACS
+from stledvcom.vcom.chip.diagnosis import DACS
 
 PI4 = bootconfig.Board(0x11)
 STOCK = """\

@@ -6,7 +6,7 @@ import io
 import pytest
 from PIL import Image
 
-from stledvcom.vcom import pattern
+from stledvcom.vcom.screen import patterns as pattern
 
 LETTERS = {(0, 0, 0): ".", (99, 99, 99): "W", (99, 0, 99): "M", (0, 99, 0): "G"}
 

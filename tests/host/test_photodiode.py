@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from stledvcom import Failure
-from stledvcom.vcom.photodiode import Photodiode, Sample
+from stledvcom.vcom.meters.photodiode import Photodiode, Sample
 
 
 def light_of(diode, percent, refresh, rate=800, hum_hz=50, hum=0, stalls=0, held=0,

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from stledvcom import Failure
-from stledvcom.vcom.readings import Lines
+from stledvcom.vcom.meters.readings import Lines
 from stledvcom.vcom.search import find_best
 
 

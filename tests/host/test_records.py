@@ -11,7 +11,7 @@ import pytest
 
 from stledvcom import Failure
 from stledvcom.vcom.causes import Cause, Fault
-from stledvcom.vcom.records import Record, Records, cause_of_row, check_serial
+from stledvcom.vcom.records.book import Record, Records, cause_of_row, check_serial
 
 # Written by the first release's own code
 RELEASED = (Path(__file__).parent / "data/records-v1.csv").read_bytes()

@@ -4,7 +4,7 @@
 import pytest
 
 from stledvcom import Failure, units
-from stledvcom.vcom.readings import reading_in
+from stledvcom.vcom.meters.readings import reading_in
 
 
 @pytest.mark.parametrize("text, millivolts", [

@@ -17,7 +17,9 @@ import pytest
 from rig import TOP
 from rig.host import flicker_meters
 from stledvcom import command, sysfs
-from stledvcom.vcom import auto, cli, dac
+from stledvcom.vcom import cli
+from stledvcom.vcom.chip import dac
+from stledvcom.vcom.commands import auto
 
 CIRCUIT = ("--avdd", "10V", "--rset", "24.9k", "--r1", "200k", "--r2", "200k")
 METER = ("auto", "--settle", "0", "--command",

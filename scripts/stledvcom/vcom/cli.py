@@ -10,13 +10,17 @@ from pathlib import Path
 from typing import Callable
 
 from .. import Failure, command, selftest, units
-from . import auto, circuit, doctor, pattern, search, settings, summary
+from .commands import auto
+from .chip import circuit, diagnosis as doctor, settings
+from .screen import patterns as pattern
+from . import search
+from .records import summary
 from ..command import report
-from .dac import Dac, find, find_one, is_whole
-from .panel import Station, conclude
-from .selftest import selftest as run_selftest
-from .tune import tune
-from .verify import verify
+from .chip.dac import Dac, find, find_one, is_whole
+from .station.panel import Station, conclude
+from .commands.selftest import selftest as run_selftest
+from .commands.tune import tune
+from .commands.verify import verify
 
 Args = argparse.Namespace
 

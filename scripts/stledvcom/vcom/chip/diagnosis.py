@@ -6,11 +6,11 @@ import re
 from pathlib import Path
 from typing import Iterator
 
-from .. import sysfs
-from ..bootconfig import Parameter
-from ..devicetree import TREE, cells, strings
-from ..doctor import Family, Finding, conclude
-from ..doctor.patient import Patient, System, examine
+from ... import sysfs
+from ...bootconfig import Parameter
+from ...devicetree import TREE, cells, strings
+from ...doctor import Family, Finding, conclude
+from ...doctor.patient import Patient, System, examine
 from .settings import LEAST_OHMS
 
 I2C = Path("/sys/bus/i2c/devices")

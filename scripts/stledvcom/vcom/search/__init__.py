@@ -11,7 +11,7 @@ from statistics import median
 from typing import Callable, Iterable, NamedTuple, Optional
 
 from . import curve, follow
-from .causes import Cause, Fault
+from ..causes import Cause, Fault
 from .curve import Fold, Reading
 
 DEFAULT_LIMIT, LEAST_LIMIT = 160, 14

@@ -11,11 +11,11 @@ from datetime import datetime, timedelta
 from statistics import fmean, stdev
 from typing import Any, Optional
 
-from .. import Failure
-from . import records
-from ..command import report, say
-from .causes import Cause
-from .records import CHECKED, FAILED, SET, STORED, UNSURE, VERIFIED, Records, Row
+from ... import Failure
+from . import book as records
+from ...command import report, say
+from ..causes import Cause
+from .book import CHECKED, FAILED, SET, STORED, UNSURE, VERIFIED, Records, Row
 
 # The causes with which a check of an earlier store fails
 CHECK_FAILURES = (Cause.MISMATCH.value, Cause.POWER.value)

@@ -4,8 +4,8 @@
 import re
 from typing import Callable, Optional
 
-from .. import Failure, units
-from ..command import say
+from ... import Failure, units
+from ...command import say
 
 # Words come first, so that the digits of "P1" and "CA-310" are no numbers.
 TOKEN = re.compile(r"""(?P<nothing>[-+]?\b(?:nan|inf|infinity)\b)

@@ -7,7 +7,7 @@ import struct
 import sys
 from pathlib import Path
 
-from .. import Failure
+from ... import Failure
 
 Colour = tuple[int, int, int]
 Tile = list[list[Colour]]

@@ -7,12 +7,12 @@ import math
 from dataclasses import replace
 from typing import Callable, Iterator, Optional
 
-from .. import Failure
+from ... import Failure
 from . import fixture
-from ..command import explain, report, say, undisturbed
-from .causes import Cause, Fault
-from .dac import Dac, is_whole
-from .records import SET, VERIFIED, Record, Records, abridged, check_name, check_serial
+from ...command import explain, report, say, undisturbed
+from ..causes import Cause, Fault
+from ..chip.dac import Dac, is_whole
+from ..records.book import SET, VERIFIED, Record, Records, abridged, check_name, check_serial
 
 Facts = dict[str, object]
 

@@ -10,11 +10,11 @@ from pathlib import Path
 from statistics import fmean
 from typing import BinaryIO, Callable, Iterator, Optional, cast
 
-from .. import Failure, files
-from . import search
-from ..command import explain, say
-from .causes import Cause, Fault
-from .dac import Dac
+from ... import Failure, files
+from .. import search
+from ...command import explain, say
+from ..causes import Cause, Fault
+from ..chip.dac import Dac
 
 # Gives the flicker, once the DAC holds the code that it is passed.
 Source = Callable[[int], float]

@@ -12,7 +12,7 @@ import math
 from statistics import median
 from typing import Callable, NamedTuple, Optional
 
-from .causes import Cause, Fault
+from ..causes import Cause, Fault
 from .curve import Fold, Reading, levels, resolution
 
 # Waits are counted in watches, whose length is the user's. A dip rests if it moves by less than

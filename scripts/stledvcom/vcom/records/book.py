@@ -14,9 +14,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Callable, Iterator, NamedTuple, Optional, Union
 
-from .. import Failure, files, sheet
-from ..command import explain, say
-from .causes import cause_in, cause_of
+from ... import Failure, files, sheet
+from ...command import explain, say
+from ..causes import cause_in, cause_of
 
 # A file needs only the seven columns of version 1. Version 2 has eight, and version 3 all.
 COLUMNS = ["time", "serial", "label", "result", "code", "millivolts", "measurements", "flicker",

@@ -10,7 +10,7 @@ import termios
 import tty
 from typing import Callable, Iterator, Optional
 
-from ..command import say
+from ...command import say
 
 MOVES = {b"C": 1, b"A": 1, b"D": -1, b"B": -1, b"5~": 8, b"6~": -8}
 ESCAPE = b"\x1b"

@@ -18,8 +18,8 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple, Optional
 
-from .. import Failure
-from .causes import Cause, Fault
+from ... import Failure
+from ..causes import Cause, Fault
 from .meter import within
 from .readings import reading_in
 

@@ -7,9 +7,9 @@ import re
 from pathlib import Path
 from typing import Iterator, Optional
 
-from .. import Failure, sysfs, units
-from ..command import say, undisturbed
-from .causes import Cause, Fault
+from ... import Failure, sysfs, units
+from ...command import say, undisturbed
+from ..causes import Cause, Fault
 from .settings import GREATEST_CODE, Setup
 
 IIO = Path("/sys/bus/iio/devices")

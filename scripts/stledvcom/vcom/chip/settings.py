@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable, Iterator, Optional
 
-from .. import Failure, files, units
-from ..command import say
+from ... import Failure, files, units
+from ...command import say
 from .circuit import Circuit
 
 GREATEST_CODE = 127

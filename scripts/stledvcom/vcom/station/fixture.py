@@ -6,12 +6,12 @@ import termios
 import time
 from typing import Callable, Optional
 
-from .. import Failure, files
-from ..command import say
-from .causes import Cause, Fault
-from .dac import Dac
-from .meter import run_shell
-from .records import check_serial
+from ... import Failure, files
+from ...command import say
+from ..causes import Cause, Fault
+from ..chip.dac import Dac
+from ..meters.meter import run_shell
+from ..records.book import check_serial
 
 POLL_S = 0.1
 

@@ -6,11 +6,11 @@ import contextlib
 import shutil
 import sys
 
-from .. import Failure
-from . import keys, pattern
-from ..command import report, say
-from .dac import Dac
-from .panel import Station
+from ... import Failure
+from ..screen import keys, patterns as pattern
+from ...command import report, say
+from ..chip.dac import Dac
+from ..station.panel import Station
 
 
 def draw(dac: Dac, code: int, rising: int) -> None:

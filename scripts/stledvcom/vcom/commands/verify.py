@@ -3,12 +3,12 @@
 
 import argparse
 
-from .. import Failure
-from . import fixture, panel
-from ..command import report, undisturbed
-from .causes import Cause, Fault
-from .dac import Dac
-from .records import CHECKED, VERIFIED, Outcome, Record, check_serial
+from ... import Failure
+from ..station import fixture, panel
+from ...command import report, undisturbed
+from ..causes import Cause, Fault
+from ..chip.dac import Dac
+from ..records.book import CHECKED, VERIFIED, Outcome, Record, check_serial
 
 
 def verify(args: argparse.Namespace, dac: Dac) -> int:

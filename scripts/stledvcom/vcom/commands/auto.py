@@ -6,16 +6,16 @@ import sys
 from functools import partial
 from typing import Callable, Optional
 
-from .. import Failure
-from ..command import report, say
-from .causes import Cause, Fault, cause_of
-from .dac import Dac
-from .fixture import wait_for
-from .meter import Meter, Source, read_sensor, run_shell
-from .panel import Facts, Station
-from .photodiode import Photodiode
-from .readings import Lines
-from .records import Record
+from ... import Failure
+from ...command import report, say
+from ..causes import Cause, Fault, cause_of
+from ..chip.dac import Dac
+from ..station.fixture import wait_for
+from ..meters.meter import Meter, Source, read_sensor, run_shell
+from ..station.panel import Facts, Station
+from ..meters.photodiode import Photodiode
+from ..meters.readings import Lines
+from ..records.book import Record
 
 # Black on green, and white on red
 COLOURS = {"PASS": "30;42", "FAIL": "1;37;41"}

@@ -15,9 +15,9 @@ import zlib
 from pathlib import Path
 from typing import Callable, Iterator, NamedTuple
 
-from .. import Failure
+from ... import Failure
 from . import keys
-from ..command import report, say, undisturbed
+from ...command import report, say, undisturbed
 from .framebuffer import Colour, Framebuffer, Tile
 
 FIRST_SCREEN = Path("/dev/fb0")

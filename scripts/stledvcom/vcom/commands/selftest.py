@@ -6,13 +6,13 @@ import time
 from statistics import median
 from typing import Callable
 
-from .. import Failure, files, sysfs, units
-from . import circuit, doctor, settings
-from ..command import say, undisturbed
-from .causes import Cause, cause_of
-from .dac import Dac, find_one
-from .fixture import code_after_power_cycle
-from ..selftest import Selftest, Skip
+from ... import Failure, files, sysfs, units
+from ..chip import circuit, diagnosis as doctor, settings
+from ...command import say, undisturbed
+from ..causes import Cause, cause_of
+from ..chip.dac import Dac, find_one
+from ..station.fixture import code_after_power_cycle
+from ...selftest import Selftest, Skip
 
 READS = 20
 

@@ -9,8 +9,8 @@ import math
 from dataclasses import dataclass
 from typing import Optional, Sequence
 
-from .. import Failure
-from ..units import show_ohms, show_volts
+from ... import Failure
+from ...units import show_ohms, show_volts
 
 E96 = [round(100 * 10 ** (i / 96)) for i in range(96)]
 

@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: GPL-2.0
+"""An STVM100 and its circuit."""
