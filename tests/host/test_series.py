@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""How the patches are cut from the tree. "make test-upstream" checks the real ones."""
+"""How the patches share out the tree. "make test-upstream" checks the real ones."""
 
 import re
 import subprocess
@@ -7,63 +7,7 @@ import subprocess
 import pytest
 
 from rig import TOP, RigError
-from rig.host import cuts, series
-
-# In each case, the lines that start with "-" are the ones to go.
-CASES = {
-    "a function": ("block", "^int late", """\
- int a;
-
--/*
-- * Why
-- */
--int late(int one,
--\t int two)
--{
--\tgoto out;
--
--out:
--\treturn 0;
--}
--EXPORT_SYMBOL_GPL(late);
--
- int b;
-"""),
-    "a statement at a function's end": ("block", "late", """\
- {
- \tearly();
--
--\tif (late) {
--\t\tone();
--\t} else {
--\t\ttwo();
--\t}
- }
-"""),
-    "a property": ("block", "st,late:", """\
-   st,early: true
-
--  st,late:
--    description: |
--      One
--
--      Two
--
-   st,next: true
-"""),
-    "the file's last entry": ("block", "^config LATE", " config EARLY\n-\n-config LATE\n-\tbool\n"),
-    "a function's first paragraph": ("paragraph", "late", """\
- {
--\tret = late();
--\tif (ret)
--\t\treturn ret;
--
- \treturn 0;
- }
-"""),
-    "each line": ("line", "late", "-late\n early\n-late\n"),
-    "a section": ("text", "^Late$.*?(?=^Next)", " First\n-Late\n-\n-text\n Next\n"),
-}
+from rig.host import series
 
 MAILS = """\
 Subject: Cover
@@ -72,108 +16,57 @@ Why
 
 Subject: Base
 ---
-new/* shared
+Files: new/* MAINTAINERS
 
 Subject: Late
 
 Body
 ---
-new/late.c
-new/base.c shared
-    line late
+Files: new/late/*
+Entries: LATE new/late/
 """
-BASE = {"shared": "theirs\n"}
-EXPORTED = {"shared": "theirs\nbase\nlate\n", "new/base.c": "base\nlate\n", "new/late.c": "late\n"}
+BASE = {"MAINTAINERS": "THEIRS\n\n\nNEXT\n"}
+
+# The lines that start with "+" come with the second patch.
+MARKED = {
+    "MAINTAINERS": " THEIRS\n\n\n OURS\n F: new/*\n+F: new/late/\n\n NEXT\n",
+    "new/Kconfig": " config BASE\n \tbool\n+\n+config LATE\n+\thelp\n+\t  One\n+\n+\t  Two\n",
+    "new/Makefile": " a-y := base.o\n+\n+# Why\n+a-$(CONFIG_LATE) += \\\n+\tlate/a.o\n\n b-y :=\n",
+    "new/base.c": ' #include "late/stubs.h"\n LATE\n',
+    "new/late/stubs.h": ' #include "../late/types.h"\n',
+    "new/late/types.h": " types\n",
+    "new/late/own.h": "+own\n",
+    "new/late/a.c": '+#include "own.h"\n'}
+EXPORTED = {name: re.sub(r"(?m)^[ +]", "", text) for name, text in MARKED.items()}
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_cuts(case):
-    kind, pattern, marked = CASES[case]
-    lines = marked.splitlines()
-    whole = "".join(f"{line[1:]}\n" for line in lines)
-    assert cuts.cut(whole, kind, pattern) == "".join(
-        f"{line[1:]}\n" for line in lines if not line.startswith("-"))
-
-
-def test_a_patch_can_replace_text():
-    assert cuts.cut("a = late ? 2 : b;", "text", r"late \? 2 : (\w) => \1") == "a = b;"
-
-
-def test_a_helper_comes_with_its_first_user():
-    marked = {"base.h": """\
- /* For all */
--int helper(struct thing *thing);
- int shared(void);
- int never_used(void);
-
--/* Of one */
--#define DEPTH\t3
--
--struct thing {
--\tint member;
--};
--
- /**
-  * struct state - of all
-- * @late: a long
-- *\ttext
-  * @early: another
-  */
- struct state {
--\tstruct thing *late;
- \tint early;
- };
-
- #endif
-""", "base.c": """\
--static int deeper(void)
--{
--\treturn DEPTH + shared();
--}
--
--int helper(struct thing *thing)
--{
--\treturn deeper();
--}
--EXPORT_SYMBOL_GPL(helper);
--
- static DEVICE_ATTR_RO(early);
-
- /* Unlike helper() */
- int probe(struct state *state)
- {
- \treturn shared();
- }
-"""}
-    whole = {name: re.sub(r"(?m)^[ -]", "", text) for name, text in marked.items()}
-    assert cuts.prune(whole, whole | {"late.c": "DEVICE_ATTR_RO(helper(state.late));"}) == {
-        name: re.sub(r"(?m)^(-.*\n| )", "", text) for name, text in marked.items()}
-
-
-def test_each_patch_brings_its_own_part():
+def test_a_patch_brings_whole_files_with_their_headers_and_entries():
     cover, *patches = series.parse(MAILS)
     assert (cover.subject, cover.body, patches[1].body) == ("Cover", "Why", "Body")
-    assert series.trees(patches, EXPORTED, BASE) == [
-        {"shared": "theirs\nbase\n", "new/base.c": "base\n"}, EXPORTED]
+    first = {name: re.sub(r"(?m)^(\+.*\n| )", "", text) for name, text in MARKED.items()
+             if text[0] != "+"}
+    assert series.trees(patches, EXPORTED, BASE) == [first, EXPORTED]
 
 
 @pytest.mark.parametrize("old, new, message", [
-    ("line late", "line gone", "Late: 'line gone' finds nothing in new/base.c shared"),
-    ("line late", "line late|theirs", "takes lines of the kernel's own from shared"),
-    ("new/late.c", "new/gone.c", "Late: no file is left for new/gone.c"),
-    ("new/* shared", "shared", "No patch brings new/base.c"),
-    ("line late", "lines late", "Late: 'lines late' must follow a line of files, and be one of")])
-def test_a_rule_that_does_not_fit_the_tree_is_named(old, new, message):
+    ("new/late/*", "new/gone/*", "Late: it brings no file"),
+    ("new/* ", "new/[KM]* ", "No patch brings new/base.c"),
+    ("Entries:", "Entry:", "Late: a line starts with 'Entry:', must start with 'Files:' or")])
+def test_a_mail_that_does_not_fit_the_tree_is_named(old, new, message):
     with pytest.raises(RigError, match=message):
         series.trees(series.parse(MAILS.replace(old, new))[1:], EXPORTED, BASE)
 
 
 @pytest.mark.parametrize("name", series.NAMES)
-def test_the_projects_rules_still_fit_its_sources(name):
+def test_each_of_the_projects_files_comes_whole_in_one_patch(name):
+    """That also holds after an edit throughout the sources."""
     base = dict.fromkeys(series.SHARED, "# The kernel's own\n\n")
-    exported = series.export(name, base)
-    steps = series.trees(series.mails(name)[1:], exported, base)
-    assert len({repr(sorted(tree.items())) for tree in steps}) == len(steps) > 1
+    exported = {file: re.sub(r"\bret\b", "err", text)
+                for file, text in series.export(name, base).items()}
+    steps = [base, *series.trees(series.mails(name)[1:], exported, base)]
+    brought = [file for before, after in zip(steps, steps[1:]) for file in after
+               if after[file] != before.get(file) and not file.endswith(series.LISTS)]
+    assert steps[-1] == exported and len(brought) == len(set(brought)) > 0
 
 
 def test_the_export_refuses_an_unknown_subsystem(tmp_path):

@@ -166,11 +166,6 @@ def test_after_each_patch(untouched, apply_up_to, name, number):
     if any(file.startswith("drivers/") for file in touched):
         check_build(untouched, {"iio": "drivers/iio/dac", "leds": "drivers/leds/stp16"}[name])
 
-    # The LED driver must work without the patches that follow its tests.
-    if name == "leds" and any(file.endswith("tests/dim/engine-test.c") for file in touched):
-        assert check_kunit(untouched) > suites_in(
-            (untouched / "linux/drivers/leds/stp16").rglob("*-test.c"))
-
 
 def test_all_patches_give_what_the_export_gives(untouched, apply_up_to):
     apply_up_to(PATCHES[-1])

@@ -2,21 +2,20 @@
 """
 make series: the drivers as patches for the newest kernel.
 
-The last patch leaves what scripts/export-to-kernel gives. The tree before each patch is made by
-cutting out what upstream/NAME.txt says that the patch brings. The format is in
-Documentation/upstream.rst.
+The patches share out the files that scripts/export-to-kernel gives, as upstream/NAME.txt says.
+Documentation/upstream.rst has the format.
 """
 
+import os
 import re
 import shutil
 import tempfile
-from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 from .. import TOP, RigError
-from . import cuts, kernel
+from . import kernel
 from .programs import Word, run
 
 NAMES = sorted(file.stem for file in TOP.glob("upstream/*.txt"))
@@ -33,23 +32,21 @@ GIT_ENV = {"GIT_CONFIG_GLOBAL": "/dev/null", "GIT_CONFIG_NOSYSTEM": "1",
            **{f"GIT_{role}_{key}": value for role in ("AUTHOR", "COMMITTER") for key, value in
               (("NAME", "The st-led-vcom project"), ("EMAIL", "st-led-vcom@example.org"))}}
 
+# The files that several patches add entries to
+LISTS = ("Kconfig", "Makefile", "MAINTAINERS")
+# One entry: a line at the margin, with the comments above it and the indented lines below it
+ENTRY = re.compile(r"^(#.*\n)*[^#\s].*\n(\n*[ \t].*\n)*", re.M)
+
 # The text of each file, by its path in the kernel's tree
 Tree = dict[str, str]
-
-
-@dataclass
-class Rule:
-    """Without cuts, the patch brings the files whole."""
-
-    globs: list[str]
-    cuts: list[tuple[str, str]] = field(default_factory=list)
 
 
 @dataclass
 class Patch:
     subject: str
     body: str
-    rules: list[Rule]
+    globs: list[str]
+    entry_words: list[str]
 
 
 def parse(text: str) -> list[Patch]:
@@ -58,17 +55,13 @@ def parse(text: str) -> list[Patch]:
     for part in re.split(r"^Subject: ", text, flags=re.M)[1:]:
         message, _, lines = part.partition("\n---\n")
         subject, _, body = message.partition("\n")
-        rules: list[Rule] = []
-        for line in filter(str.strip, lines.splitlines()):
-            if not line[0].isspace():
-                rules.append(Rule(line.split()))
-                continue
-            words = line.split(None, 1)
-            if not rules or len(words) != 2 or words[0] not in cuts.KINDS:
-                raise RigError(f"{subject}: '{line.strip()}' must follow a line of files, and be "
-                               f"one of {', '.join(cuts.KINDS)} with a pattern")
-            rules[-1].cuts.append((words[0], words[1]))
-        patches.append(Patch(subject, body.strip(), rules))
+        fields: dict[str, list[str]] = {"Files:": [], "Entries:": []}
+        for key, *words in filter(None, map(str.split, lines.splitlines())):
+            if key not in fields:
+                raise RigError(f"{subject}: a line starts with '{key}', must start with "
+                               + " or ".join(f"'{name}'" for name in fields))
+            fields[key] += words
+        patches.append(Patch(subject, body.strip(), *fields.values()))
     return patches
 
 
@@ -76,44 +69,38 @@ def mails(name: str) -> list[Patch]:
     return parse((TOP / f"upstream/{name}.txt").read_text())
 
 
-def c_sources(tree: Tree) -> Tree:
-    return {name: text for name, text in tree.items() if name.endswith((".c", ".h"))}
+def with_headers(names: set[str], tree: Tree) -> set[str]:
+    """Adds the headers that those files include, such as the stubs of an option."""
+    headers = {os.path.normpath(Path(name).parent / header) for name in names
+               for header in re.findall(r'^#include "(.*)"', tree[name], re.M)} & tree.keys()
+    return names if headers <= names else with_headers(names | headers, tree)
 
 
-def before(patch: Patch, after: Tree, base: Tree) -> Tree:
-    """A rule that finds nothing is an error, as the source has then moved away from it."""
-    tree = dict(after)
-    for rule in patch.rules:
-        names = []
-        for glob in rule.globs:
-            found = [name for name in tree
-                     if fnmatchcase(name, glob) and tree[name] != base.get(name)]
-            if not found:
-                raise RigError(f"{patch.subject}: no file is left for {glob}")
-            names += found
-        for kind, pattern in rule.cuts:
-            shorter = {name: cuts.cut(tree[name], kind, pattern) for name in names}
-            if shorter.items() <= tree.items():
-                raise RigError(f"{patch.subject}: '{kind} {pattern}' finds nothing in "
-                               + " ".join(rule.globs))
-            for name in shorter.keys() & base.keys():
-                if Counter(base[name].splitlines()) - Counter(shorter[name].splitlines()):
-                    raise RigError(f"{patch.subject}: '{kind} {pattern}' takes lines of the "
-                                   f"kernel's own from {name}")
-            tree.update(shorter)
-        if not rule.cuts:
-            tree = base | {name: text for name, text in tree.items() if name not in names}
-    return tree | cuts.prune(c_sources(tree), c_sources(after))
+def without_entries(text: str, words: list[str]) -> str:
+    def kept(entry: re.Match[str]) -> str:
+        return "" if any(word in entry[0] for word in words) else entry[0]
+
+    paragraphs = re.split(r"(?<=\n)\n(?=\S)", text)
+    return "\n".join(filter(None, (ENTRY.sub(kept, paragraph) for paragraph in paragraphs)))
 
 
 def trees(patches: list[Patch], exported: Tree, base: Tree) -> list[Tree]:
-    """The tree after each patch."""
-    steps = [exported]
-    for patch in reversed(patches):
-        steps.insert(0, before(patch, steps[0], base))
-    if left := sorted(name for name, text in steps[0].items() if text != base.get(name)):
-        raise RigError(f"No patch brings {', '.join(left)}")
-    return steps[1:]
+    """The tree after each patch. A file belongs to the last patch whose globs match it."""
+    changed = {name for name, text in exported.items() if text != base.get(name)}
+    owner = {name: number for number, patch in enumerate(patches) for name in changed
+             if any(fnmatchcase(name, glob) for glob in patch.globs)}
+    if left := changed - owner.keys():
+        raise RigError(f"No patch brings {', '.join(sorted(left))}")
+
+    steps = []
+    for number, patch in enumerate(patches):
+        if number not in owner.values():
+            raise RigError(f"{patch.subject}: it brings no file")
+        later = [word for each in patches[number + 1:] for word in each.entry_words]
+        names = with_headers({name for name in owner if owner[name] <= number}, exported)
+        steps.append(base | {name: without_entries(exported[name], later)
+                             if name.endswith(LISTS) else exported[name] for name in names})
+    return steps
 
 
 def read_tree(folder: Path) -> Tree:
