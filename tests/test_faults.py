@@ -12,7 +12,7 @@ import time
 import pytest
 
 from rig.guest.board import as_list, write
-from stledvcom.ledchain.chain import parse_list
+from stledvcom.ledchain.device.chain import parse_list
 from support import (DETECTING, add_led, add_rgb, add_spi_expander, ever_lit, fails, in_child,
                      uevents, wire_to_expander)
 

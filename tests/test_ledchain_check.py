@@ -13,7 +13,7 @@ import pytest
 
 from ledchain_support import as_nobody, ledchain, named_leds
 from rig.guest.board import as_list
-from stledvcom.ledchain import chain as chains, health, lists
+from stledvcom.ledchain.device import chain as chains, health, lists
 from support import add_led, tool, tool_json
 
 

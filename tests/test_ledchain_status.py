@@ -11,7 +11,7 @@ import pytest
 from ledchain_support import as_nobody, ledchain, with_gpio_lines
 from rig import TOP, built_with
 from rig.overlay import Overlay
-from stledvcom.ledchain import timing
+from stledvcom.ledchain.device import timing
 from support import tool
 
 PI3, PI4, PI5 = 0xa020d3, 0xc03114, 0xd04170

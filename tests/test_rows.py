@@ -10,7 +10,7 @@ import pytest
 
 from rig.guest.board import EXPANDER_BASE, as_list, write
 from rig.guest.meters import look, thread_wakeups
-from stledvcom.ledchain.chain import parse_list
+from stledvcom.ledchain.device.chain import parse_list
 from support import (ALL_WIRINGS, DETECTING, GPIO_BUS, SPI_BUS, add_led, add_rgb, ever_lit,
                      frame_only, nothing_registered)
 

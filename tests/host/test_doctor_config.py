@@ -6,8 +6,8 @@ import pytest
 from rig import TOP
 from stledvcom import Failure, bootconfig
 from stledvcom.doctor import config
-from stledvcom.ledchain import overlay
-from stledvcom.ledchain.doctor import CHAINS, check_combinations
+from stledvcom.ledchain.commands import overlay
+from stledvcom.ledchain.commands.doctor import CHAINS, check_combinations
 from stledvcom.vcom.chip.diagnosis import DACS
 
 PI4 = bootconfig.Board(0x11)

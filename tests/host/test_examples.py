@@ -12,7 +12,9 @@ import pytest
 from rig import TOP
 from rig.host import debian
 from stledvcom import Failure
-from stledvcom.ledchain import chain, check, cli, health
+from stledvcom.ledchain import cli
+from stledvcom.ledchain.commands import check
+from stledvcom.ledchain.device import chain, health
 
 UNITS = TOP / "scripts/packaging/systemd"
 

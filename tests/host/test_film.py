@@ -10,8 +10,9 @@ import pytest
 from PIL import Image
 
 from stledvcom import Failure
-from stledvcom.ledchain import film, play
-from stledvcom.ledchain.layout import ONE_COLOR, Sign
+from stledvcom.ledchain.commands import play
+from stledvcom.ledchain.display import film
+from stledvcom.ledchain.display.layout import ONE_COLOR, Sign
 
 
 def reader(kind, width=3, height=1, colors=ONE_COLOR):

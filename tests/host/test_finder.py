@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from panels import PANELS, chain_of
-from stledvcom.ledchain import config, finder, layout
-from stledvcom.ledchain.wiring import Interleave, Size, Wiring
+from stledvcom.ledchain.display import config, finder, layout
+from stledvcom.ledchain.display.wiring import Interleave, Size, Wiring
 
 # Of 25, the size takes one, the colours up to four, and the test picture one.
 MOST_PLACES = 19

@@ -13,8 +13,8 @@ from PIL import BdfFontFile
 
 from rig.host import debian
 from stledvcom import Failure
-from stledvcom.ledchain import digits, font, fontfile, lettering, spelling
-from stledvcom.ledchain.wiring import Size
+from stledvcom.ledchain.display.wiring import Size
+from stledvcom.ledchain.text import digits, font, fontfile, lettering, spelling
 
 BDF = """STARTFONT 2.1
 FONTBOUNDINGBOX 3 4 0 -1

@@ -9,7 +9,8 @@ import pytest
 from panels import PANELS, chain_of
 from rig import TOP
 from stledvcom import Failure
-from stledvcom.ledchain import colors, layout, ledmap
+from stledvcom.ledchain import colors
+from stledvcom.ledchain.display import layout, ledmap
 
 
 @pytest.fixture

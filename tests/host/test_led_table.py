@@ -11,7 +11,9 @@ import pytest
 from rig import TOP
 from rig.overlay import Overlay
 from stledvcom import command
-from stledvcom.ledchain import cli, ledtable, overlay
+from stledvcom.ledchain import cli
+from stledvcom.ledchain.commands import overlay
+from stledvcom.ledchain.table import ledtable
 from stledvcom.setup.overlays import USERS_OVERLAYS
 
 TABLE = (TOP / "dts-overlays/panel.csv").read_text()

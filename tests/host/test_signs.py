@@ -4,7 +4,10 @@
 import pytest
 
 from stledvcom import Failure
-from stledvcom.ledchain import digits, stage, timing, values
+from stledvcom.ledchain import values
+from stledvcom.ledchain.device import timing
+from stledvcom.ledchain.display import stage
+from stledvcom.ledchain.text import digits
 
 
 @pytest.mark.parametrize("typed", ["0-2,7", " 0 - 2 ; 7\r\n", "0 1 2 7", "0–2,\t07,", "0..2\xa07"])

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stledvcom import Failure, command
-from stledvcom.ledchain import ledtable, overlay
+from stledvcom.ledchain.commands import overlay
+from stledvcom.ledchain.table import ledtable
 
 from . import RigError
 from .fdt import Value

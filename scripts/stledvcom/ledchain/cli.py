@@ -2,20 +2,22 @@
 """Look at, write on, test and verify chains of STP16DPP05 and similar LED sinks."""
 
 import argparse
+import importlib
+import pkgutil
 from pathlib import Path
 
 from .. import command
-from . import check, checklist, config, doctor, overlay, play, setlevel, status, text, walk
-from . import lamptest, survey
-from .health import UNKNOWN
+from . import commands
+from .commands import check
+from .device.health import UNKNOWN
+from .display import config
 
 
 def make_parser() -> command.Parser:
     parser = command.Parser(prog="ledchain", description=__doc__, allow_abbrev=False)
     parser.add_commands()
-    for module in (status, setlevel, text, play, survey, check, walk, lamptest, overlay, doctor,
-                   checklist):
-        module.add_command(parser)
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}").add_command(parser)
     for each in (parser, *parser.commands.choices.values()):
         each.add_argument("--config", type=Path, metavar="FILE",
                           default=None if each is parser else argparse.SUPPRESS,

@@ -7,7 +7,7 @@ from typing import NamedTuple, Optional, Sequence
 
 from .. import Failure
 from . import colors, values
-from .chain import COLORS, FULL
+from .device.chain import COLORS, FULL
 
 # An LED's colours that no mixture gives
 UNSEEN = set(COLORS) - set(colors.NAMES) - {"multicolor", "rgb"}

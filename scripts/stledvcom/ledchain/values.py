@@ -6,7 +6,7 @@ import re
 from typing import Callable, TypeVar
 
 from .. import Failure, units
-from .chain import FULL
+from .device.chain import FULL
 
 Value = TypeVar("Value")
 

@@ -4,7 +4,8 @@
 import re
 import time
 
-from stledvcom.ledchain import chain as tool, colors
+from stledvcom.ledchain import colors
+from stledvcom.ledchain.device import chain as tool
 
 from .. import RigError
 from ..trial import Trial

@@ -6,8 +6,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from stledvcom.ledchain import film, play, stage
-from stledvcom.ledchain.layout import ONE_COLOR, Sign
+from stledvcom.ledchain.commands import play
+from stledvcom.ledchain.display import film, stage
+from stledvcom.ledchain.display.layout import ONE_COLOR, Sign
 
 OUTPUTS, WIDTH, FRAMES, RATE = 4096, 64, 1200, 60
 

@@ -1,0 +1,122 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What is known of a chain's faults, how old that is, and why it may not be known."""
+
+import errno
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Optional
+
+from ... import Failure, sysfs
+from ...command import explain, say
+from ..display import layout
+from .chain import Chain, parse_list
+from .lists import read_whole
+
+# The exit codes of a monitoring plugin
+OK, CRITICAL, UNKNOWN = 0, 2, 3
+STATES = {OK: "OK", CRITICAL: "CRITICAL", UNKNOWN: "UNKNOWN"}
+
+DETECTING_CHIPS = ("stp16dpp05", "stp08dp05", "stp16dp05")
+
+
+@dataclass
+class Health:
+    """`faults` is None when they are not known, and `reason` then says why."""
+
+    faults: Optional[list[int]] = None
+    reason: str = ""
+    age: Optional[float] = None
+    display: Optional[layout.Display] = None
+
+    @property
+    def state(self) -> int:
+        return UNKNOWN if self.faults is None else CRITICAL if self.faults else OK
+
+    def summary(self) -> str:
+        if self.faults is None:
+            return f"faults unknown ({self.reason})"
+        return f"{len(self.faults)} faulty" if self.faults else "no faults"
+
+    def named(self, chain: Chain) -> list[str]:
+        return [layout.describe(chain, self.display, output) for output in self.faults or []]
+
+    def facts(self, chain: Chain) -> dict[str, object]:
+        places = [layout.place(chain, self.display, output) for output in self.faults or []]
+        return {"label": chain.label, "device": chain.path.name, "state": STATES[self.state],
+                "reason": self.reason or None, "age_seconds": self.age, "ignored": chain.ignored(),
+                "faults": None if self.faults is None else places}
+
+
+def show_duration(seconds: float) -> str:
+    for size, unit in ((86400, "days"), (3600, "h"), (60, "min")):
+        if seconds >= 2 * size:
+            return f"{int(seconds // size)} {unit}"
+    return f"{seconds:.2g} s" if 0.1 <= seconds < 10 else f"{seconds:.0f} s"
+
+
+def read_faults(chain: Chain) -> list[int]:
+    age = chain.path / "fault_age_ms"
+    return parse_list(read_whole(chain.path / "faults", age if age.exists() else None))
+
+
+def why_untestable(chain: Chain) -> str:
+    on_spi = (chain.node / "reg").exists()
+    needs = {"le-gpios": "LE on a GPIO", "oe-gpios": "/OE on a GPIO",
+             **({"clk-gpios": "the parameter 'detect'"} if on_spi else {"sdo-gpios": "SDO"})}
+    if chain.has_gpio_lines:
+        cause = "it has GPIO lines, which a detection would switch"
+    elif chain.chip not in DETECTING_CHIPS:
+        cause = f"the {chain.chip.upper()} has none"
+    elif missing := [need for prop, need in needs.items() if not (chain.node / prop).exists()]:
+        cause = f"it needs {' and '.join(missing)}"
+    else:
+        cause = ("the driver was built without it"
+                 + ", or the bus cannot lend its clock; see 'ledchain doctor'" * on_spi)
+    return cause
+
+
+def why_unknown(chain: Chain, error: OSError) -> str:
+    if error.errno == errno.ENODATA:
+        return "not tested yet"
+    cause = sysfs.read_optional(chain.path / "fault_cause")
+    if sysfs.denied(error):
+        return explain(error) + (f"; the last detection failed: {cause}" if cause
+                                 else "; --cached needs neither")
+    if error.errno == errno.EIO and not cause:
+        return "the chain is cut, stuck or of another length; see dmesg"
+    return cause or explain(error)
+
+
+def examine(chain: Chain, detect: bool, max_age: Optional[float] = None) -> Health:
+    if not chain.detects:
+        return Health(reason=f"this chain has no fault detection: {why_untestable(chain)}")
+    try:
+        if detect:
+            sysfs.write(chain.path / "fault_detect", 1)
+        # The age comes first, so that a detection in between cannot make a result look younger.
+        age_ms = sysfs.read_optional(chain.path / "fault_age_ms")
+        faults = read_faults(chain)
+    except OSError as error:
+        return Health(reason=why_unknown(chain, error))
+    except Failure as error:
+        return Health(reason=str(error))
+
+    age = int(age_ms) / 1000 if age_ms else None
+    if not faults and set(chain.lamps) <= set(chain.ignored()):
+        return Health(reason="nothing was tested: "
+                      + ("every LED is in fault_ignore" if chain.lamps else "it has no LED"))
+    if max_age is not None and age is None:
+        return Health(reason="the module that is loaded gives no age; reboot to load the new one")
+    if max_age is not None and age is not None and age > max_age:
+        return Health(age=age, reason=f"last tested {show_duration(age)} ago, and --max-age is "
+                                      f"{show_duration(max_age)}")
+    return Health(faults, age=age)
+
+
+def on_display(health: Health, chain: Chain, config: Optional[Path]) -> Health:
+    """With the chain's layout. A mistake in that must not hide a fault."""
+    try:
+        return replace(health, display=layout.load(chain, config))
+    except (Failure, OSError) as error:
+        say(f"ledchain: warning: {chain.label} is shown without its layout: {explain(error)}")
+        return health
