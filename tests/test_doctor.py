@@ -14,7 +14,7 @@ import pytest
 from rig.guest.board import chain_paths, overlay, write
 from rig.guest.init import insmod, libc, mount, rmmod
 from rig.overlay import Overlay
-from stledvcom.ledchain.commands import doctor as chains
+from stledvcom.ledchain import diagnosis as chains
 from stledvcom.vcom.chip import diagnosis as dacs
 from support import DATASHEET, add_led, add_rgb, add_supply, dac_tree, fails, tool, tool_json
 

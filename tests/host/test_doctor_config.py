@@ -6,8 +6,8 @@ import pytest
 from rig import TOP
 from stledvcom import Failure, bootconfig
 from stledvcom.doctor import config
-from stledvcom.ledchain.commands import overlay
-from stledvcom.ledchain.commands.doctor import CHAINS, check_combinations
+from stledvcom.ledchain.diagnosis import CHAINS, check_combinations
+from stledvcom.ledchain.table import source
 from stledvcom.vcom.chip.diagnosis import DACS
 
 PI4 = bootconfig.Board(0x11)
@@ -24,10 +24,10 @@ dtoverlay=dwc2,dr_mode=host # not ours
 
 @pytest.fixture(scope="module")
 def overlays():
-    files = {name: overlay.compiled(str(TOP / f"dts-overlays/{name}-overlay.dts"))
-             for name in overlay.SHIPPED}
+    files = {name: source.compiled(str(TOP / f"dts-overlays/{name}-overlay.dts"))
+             for name in source.SHIPPED}
     other = b'/dts-v1/; / { __overrides__ { speed = <0>, "+1"; }; };'
-    return files | {"vc4-kms-v3d": overlay.compiled("-", other)}
+    return files | {"vc4-kms-v3d": source.compiled("-", other)}
 
 
 @pytest.fixture

@@ -14,6 +14,7 @@ from stledvcom import command
 from stledvcom.ledchain import cli
 from stledvcom.ledchain.commands import overlay
 from stledvcom.ledchain.table import ledtable
+from stledvcom.ledchain.table.source import BASES, compiled
 from stledvcom.setup.overlays import USERS_OVERLAYS
 
 TABLE = (TOP / "dts-overlays/panel.csv").read_text()
@@ -228,10 +229,10 @@ def test_names_stay_text(make):
     assert list(leds()) == names
 
 
-@pytest.mark.parametrize("base", overlay.BASES)
+@pytest.mark.parametrize("base", BASES)
 def test_it_takes_the_parameters_of_its_base(make, base):
     make("output,name\n0,a", "--base", base)
-    shipped = Overlay(overlay.compiled(str(TOP / f"dts-overlays/{base}-overlay.dts")))
+    shipped = Overlay(compiled(str(TOP / f"dts-overlays/{base}-overlay.dts")))
     made = Overlay(Path("panel.dtbo").read_bytes())
     assert list(made.parameters) == list(shipped.parameters)
     assert made.set("length=3").device().props["st,chain-length"].cells() == [3]

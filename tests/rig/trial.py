@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stledvcom import Failure, command
-from stledvcom.ledchain.commands import overlay
 from stledvcom.ledchain.table import ledtable
+from stledvcom.ledchain.table.source import BASES, compiled, source_of
 
 from . import RigError
 from .fdt import Value
@@ -28,15 +28,15 @@ class Trial:
 
     @classmethod
     def load(cls, path: Path, base: str, parameters: str) -> "Trial":
-        base, table = base.strip().lower() or overlay.BASES[0], ledtable.Table()
-        if base not in overlay.BASES:
-            raise RigError(f"BASE is {base!r}, must be one of {', '.join(overlay.BASES)}")
+        base, table = base.strip().lower() or BASES[0], ledtable.Table()
+        if base not in BASES:
+            raise RigError(f"BASE is {base!r}, must be one of {', '.join(BASES)}")
         try:
             if path.suffix == ".dts":
-                tree = Overlay(overlay.compiled(str(path)))
+                tree = Overlay(compiled(str(path)))
             else:
                 table = ledtable.read(path)
-                tree = Overlay(overlay.compiled("-", overlay.source_of(table, "trial", base)))
+                tree = Overlay(compiled("-", source_of(table, "trial", base)))
         except (Failure, OSError) as error:
             raise RigError(command.explain(error)) from None
         for word in map(str.strip, parameters.split(",")):

@@ -12,22 +12,22 @@ from pathlib import Path
 from ... import Failure, command
 from .. import values
 from ..device.chain import Chain, find
-from ..device.health import (CRITICAL, STATES, UNKNOWN, Health, examine, on_display, show_duration,
-                             why_untestable)
+from ..device.health import CRITICAL, STATES, UNKNOWN, examine, show_duration, why_untestable
+from ..display.faults import Report, on_display
 
 
 @dataclass
 class Survey:
     """`trouble` is why there is no chain to report on."""
 
-    found: list[tuple[Chain, Health]] = field(default_factory=list)
+    found: list[Report] = field(default_factory=list)
     skipped: list[Chain] = field(default_factory=list)
     trouble: str = ""
 
     @property
     def state(self) -> int:
         # A known fault outranks a chain that could not be tested.
-        states = {health.state for _, health in self.found} or {UNKNOWN}
+        states = {health.state for _, health, _ in self.found} or {UNKNOWN}
         return CRITICAL if CRITICAL in states else max(states)
 
 
@@ -35,8 +35,7 @@ def survey(args: argparse.Namespace) -> Survey:
     try:
         chains = find(args.device)
         skipped = [chain for chain in chains if args.skip_untestable and not chain.detects]
-        found = [(chain, on_display(examine(chain, not args.cached, args.max_age), chain,
-                                    args.config))
+        found = [on_display(examine(chain, not args.cached, args.max_age), chain, args.config)
                  for chain in chains if chain not in skipped]
     except (Failure, OSError) as error:
         return Survey(trouble=command.explain(error))
@@ -46,21 +45,21 @@ def survey(args: argparse.Namespace) -> Survey:
 
 def as_json(result: Survey) -> str:
     return json.dumps({"state": STATES[result.state], "error": result.trouble or None,
-                       "chains": [health.facts(chain) for chain, health in result.found],
+                       "chains": [report.facts() for report in result.found],
                        "skipped": [chain.label for chain in result.skipped]})
 
 
 def as_plugin(result: Survey, cached: bool) -> str:
     """A result that was measured just now needs no age."""
-    ages = {chain: health.age for chain, health in result.found
+    ages = {chain: health.age for chain, health, _ in result.found
             if cached and health.faults is not None and health.age is not None}
     parts = [f"{chain.label}: {health.summary()}"
              + (f", tested {show_duration(ages[chain])} ago" if chain in ages else "")
-             for chain, health in result.found]
+             for chain, health, _ in result.found]
     parts += [f"{chain.label}: skipped" for chain in result.skipped]
     lines = [f"LEDCHAIN {STATES[result.state]} - " + (result.trouble or "; ".join(parts))]
-    faults = [f"{chain.label} {fault}"
-              for chain, health in result.found for fault in health.named(chain)]
+    faults = [f"{report.chain.label} {fault}"
+              for report in result.found for fault in report.named()]
 
     # In a plugin's output, "|" opens the performance data.
     lines = [line.replace("|", "/") for line in lines + faults]
@@ -79,26 +78,26 @@ def as_prometheus(result: Survey) -> str:
         return f"{{{pairs}}} {value}"
 
     found = result.found
-    ages = [(chain, health.age) for chain, health in found if health.age is not None]
+    ages = [(chain, health.age) for chain, health, _ in found if health.age is not None]
     metrics = (
         ("ledchain_chains", "Chains found.", [f" {len(found) + len(result.skipped)}"]),
         ("ledchain_check_timestamp_seconds", "When this was written.", [f" {round(time.time())}"]),
         ("ledchain_can_detect", "1 if the chain's chips, wiring and driver have fault detection.",
          [sample(chain, int(chain.detects))
-          for chain in (*(chain for chain, _ in found), *result.skipped)]),
+          for chain in (*(report.chain for report in found), *result.skipped)]),
         ("ledchain_detection_ok", "1 if the chain's faults are known.",
-         [sample(chain, int(health.faults is not None)) for chain, health in found]),
+         [sample(chain, int(health.faults is not None)) for chain, health, _ in found]),
         ("ledchain_detection_age_seconds", "Age of the last result when this was written.",
          [sample(chain, age) for chain, age in ages]),
         ("ledchain_detection_timestamp_seconds", "When the last result was measured.",
          [sample(chain, round(time.time() - age)) for chain, age in ages]),
         ("ledchain_faults", "Faulty outputs; absent while they are not known.",
-         [sample(chain, len(health.faults)) for chain, health in found
+         [sample(chain, len(health.faults)) for chain, health, _ in found
           if health.faults is not None]),
         ("ledchain_output_faulty", "1 for each faulty output.",
          [sample(chain, 1, **chain.place(output),
-                 **(health.display.place(output) if health.display else {}))
-          for chain, health in found for output in health.faults or []]))
+                 **(display.place(output) if display else {}))
+          for chain, health, display in found for output in health.faults or []]))
     return "\n".join(line for name, text, samples in metrics
                      for line in (f"# HELP {name} {text}", f"# TYPE {name} gauge",
                                   *(name + each for each in samples)))

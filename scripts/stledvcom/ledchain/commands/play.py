@@ -29,11 +29,6 @@ REFRESH_SETTLES_S = 1
 ON_OR_OFF = bytes(FULL * (level > FULL // 2) for level in range(256))
 
 
-def add_orientation(parser: argparse._ActionsContainer) -> None:
-    for name, text in (("mirror", "column 0 is on the right"), ("flip", "row 0 is at the bottom")):
-        parser.add_argument(f"--{name}", action=argparse.BooleanOptionalAction, help=text)
-
-
 def chunks(fd: int) -> Iterator[bytes]:
     while chunk := os.read(fd, CHUNK):
         yield chunk
@@ -129,4 +124,4 @@ def add_command(parser: command.Parser) -> None:
     sub.add_argument("--loop", action="store_true", help="repeat the file until interrupted")
     sub.add_argument("--live", action="store_true",
                      help="show the newest frame at once, and drop those that it has overtaken")
-    add_orientation(sub)
+    layout.add_orientation(sub)

@@ -10,12 +10,11 @@ from typing import Callable, Iterator, Optional
 
 from ... import Failure, command, files, selftest, sysfs
 from ...selftest import Selftest, Skip
-from .. import values
+from .. import diagnosis, values
 from ..device import timing
 from ..device.borrow import borrowed
 from ..device.chain import FULL, Chain, find
 from ..device.health import examine, why_untestable
-from . import doctor
 
 # Few LEDs of a row are lit, since nobody knows yet what the supply can give.
 RAMP = (1, 3, 7, 20, 45, 90, 170, 254)
@@ -223,7 +222,7 @@ class Checklist:
 
 
 def ask_doctor() -> str:
-    findings = doctor.findings()
+    findings = diagnosis.findings()
     said = " | ".join(map(str, findings))
     if any(finding.cause != "ok" for finding in findings):
         raise Failure(said)

@@ -8,9 +8,10 @@ from typing import Optional
 from ... import command, sysfs
 from ..device import timing
 from ..device.chain import FULL, Chain, find
-from ..device.health import Health, examine, on_display, show_duration
+from ..device.health import examine, show_duration
 from ..device.lines import Line, read_lines
 from ..device.timing import Timing
+from ..display.faults import Report, on_display
 from ..display.layout import Sign
 from ..display.ledmap import Grid
 
@@ -52,10 +53,11 @@ def draw_grid(chain: Chain, grid: Grid, axes: tuple[str, str], levels: bytes,
     return [*lines, "(. off   + to 127   o to 254   # full   - no LED   ! faulty   ? ignored)"]
 
 
-def draw_outputs(chain: Chain, health: Health, levels: bytes, gpios: dict[int, Line]) -> list[str]:
+def draw_outputs(report: Report, levels: bytes, gpios: dict[int, Line]) -> list[str]:
+    chain, health, display = report
     marks = {**dict.fromkeys(chain.ignored(), "?"), **dict.fromkeys(health.faults or [], "!")}
-    if isinstance(health.display, Sign):
-        return draw_grid(chain, health.display.grid, ("x", "y"), levels, marks)
+    if isinstance(display, Sign):
+        return draw_grid(chain, display.grid, ("x", "y"), levels, marks)
     if chain.rows == 1:
         return draw_chips(chain, levels, marks, gpios)
     grid: Grid = [[(output,) for output in range(first, first + chain.columns)]
@@ -74,17 +76,17 @@ def activity(chain: Chain, times: Optional[Timing]) -> str:
     return "nothing dimmed" if rate == "0" else f"dimming at {rate} Hz"
 
 
-def draw(chain: Chain, health: Health, levels: bytes, gpios: dict[int, Line],
-         times: Optional[Timing]) -> str:
+def draw(report: Report, levels: bytes, gpios: dict[int, Line], times: Optional[Timing]) -> str:
+    chain, health, _ = report
     lines = [f"{chain.label}: {chain.hardware()}, {activity(chain, times)}, {health.summary()}",
-             *draw_outputs(chain, health, levels, gpios),
+             *draw_outputs(report, levels, gpios),
              *(str(line) for line in gpios.values() if line.name)]
     if health.age is not None:
         lines.append(f"The LEDs were last tested {show_duration(health.age)} ago.")
     lines += times.lines(chain) if times else [
         f"The driver's timing is not shown: {timing.why_unread(chain)}."]
     lines += textwrap.wrap(advice(chain, times) or "", 80)
-    lines += [f"! {fault}" for fault in health.named(chain)]
+    lines += [f"! {fault}" for fault in report.named()]
     return "\n".join(map(str.rstrip, lines))
 
 
@@ -96,13 +98,13 @@ def advice(chain: Chain, times: Optional[Timing]) -> Optional[str]:
 def status(args: argparse.Namespace) -> int:
     data, drawings = [], []
     for chain in find(args.device):
-        health = on_display(examine(chain, detect=False), chain, args.config)
+        report = on_display(examine(chain, detect=False), chain, args.config)
         levels, gpios, times = chain.levels(), read_lines(chain), timing.read(chain)
-        data.append(dict(health.facts(chain), chip=chain.chip, levels=list(levels),
+        data.append(dict(report.facts(), chip=chain.chip, levels=list(levels),
                          rows=chain.rows, columns=chain.columns, timing=times and times._asdict(),
                          advice=advice(chain, times), dimming=chain.dims,
                          lines=[line._asdict() for line in gpios.values()]))
-        drawings.append(draw(chain, health, levels, gpios, times))
+        drawings.append(draw(report, levels, gpios, times))
     command.report(args, data, "\n\n".join(drawings))
     return 0
 

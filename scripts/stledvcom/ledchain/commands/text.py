@@ -14,7 +14,6 @@ from ..display.config import Section
 from ..display.stage import Picture
 from ..text import digits, font, fontfile, lettering, spelling
 from ..text.font import Font
-from . import play
 
 # Each of these says what kind of display the chain is. The last of each suits the other kind too.
 DIGIT_OPTIONS = ("segments", "digits", "colon", "left")
@@ -159,4 +158,4 @@ def add_command(parser: command.Parser) -> None:
                             + ", ".join(font.BUILT_IN))
     group.add_argument("--color", "--colour", type=values.option(colors.parse), action="append",
                        help="a name or #rrggbb; give it again for the next line")
-    play.add_orientation(group)
+    layout.add_orientation(group)

@@ -2,13 +2,11 @@
 """What is known of a chain's faults, how old that is, and why it may not be known."""
 
 import errno
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Optional
 
 from ... import Failure, sysfs
-from ...command import explain, say
-from ..display import layout
+from ...command import explain
 from .chain import Chain, parse_list
 from .lists import read_whole
 
@@ -26,7 +24,6 @@ class Health:
     faults: Optional[list[int]] = None
     reason: str = ""
     age: Optional[float] = None
-    display: Optional[layout.Display] = None
 
     @property
     def state(self) -> int:
@@ -36,15 +33,6 @@ class Health:
         if self.faults is None:
             return f"faults unknown ({self.reason})"
         return f"{len(self.faults)} faulty" if self.faults else "no faults"
-
-    def named(self, chain: Chain) -> list[str]:
-        return [layout.describe(chain, self.display, output) for output in self.faults or []]
-
-    def facts(self, chain: Chain) -> dict[str, object]:
-        places = [layout.place(chain, self.display, output) for output in self.faults or []]
-        return {"label": chain.label, "device": chain.path.name, "state": STATES[self.state],
-                "reason": self.reason or None, "age_seconds": self.age, "ignored": chain.ignored(),
-                "faults": None if self.faults is None else places}
 
 
 def show_duration(seconds: float) -> str:
@@ -111,12 +99,3 @@ def examine(chain: Chain, detect: bool, max_age: Optional[float] = None) -> Heal
         return Health(age=age, reason=f"last tested {show_duration(age)} ago, and --max-age is "
                                       f"{show_duration(max_age)}")
     return Health(faults, age=age)
-
-
-def on_display(health: Health, chain: Chain, config: Optional[Path]) -> Health:
-    """With the chain's layout. A mistake in that must not hide a fault."""
-    try:
-        return replace(health, display=layout.load(chain, config))
-    except (Failure, OSError) as error:
-        say(f"ledchain: warning: {chain.label} is shown without its layout: {explain(error)}")
-        return health

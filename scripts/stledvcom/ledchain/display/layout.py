@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Where a chain's outputs are on its display, by its section of ledchain.conf."""
 
+import argparse
 import operator
 from dataclasses import dataclass
 from functools import cached_property
@@ -197,3 +198,8 @@ def describe(chain: Chain, display: Optional[Display], output: int) -> str:
     words = [f"({value})" if name == "color" else f"{name} {value}"
              for name, value in (display.place(output) if display else {}).items()]
     return chain.describe(output) + (", at " + " ".join(words) if words else "")
+
+
+def add_orientation(parser: argparse._ActionsContainer) -> None:
+    for name, text in (("mirror", "column 0 is on the right"), ("flip", "row 0 is at the bottom")):
+        parser.add_argument(f"--{name}", action=argparse.BooleanOptionalAction, help=text)

@@ -5,7 +5,6 @@ from typing import Iterator, NamedTuple, Optional, Sequence
 
 from ... import Failure
 from .. import colors
-from ..display.wiring import Size
 from . import font, spelling
 from .font import Font
 
@@ -34,25 +33,26 @@ def has_room(rows: int, lines: int, chosen: Optional[Font]) -> bool:
     return (chosen or font.SMALL).rows * lines <= rows
 
 
-def set_lines(lines: Sequence[str], size: Size, chosen: Optional[Font], to_fit: bool,
+def set_lines(lines: Sequence[str], size: tuple[int, int], chosen: Optional[Font], to_fit: bool,
               stand_in: Optional[str]) -> list[list[bytes]]:
     """Each line in the middle of its share of the rows. All have one font.
 
     With `to_fit`, that is the best in which they fit across, if there is one.
     """
-    if not has_room(size.height, len(lines), chosen):
+    width, height = size
+    if not has_room(height, len(lines), chosen):
         least = chosen or font.SMALL
         raise Failure(f"the font {least.name} needs {least.rows * len(lines)} rows for "
-                      f"{len(lines)} line{'s' * (len(lines) > 1)}, and the sign has {size.height}")
+                      f"{len(lines)} line{'s' * (len(lines) > 1)}, and the sign has {height}")
 
-    for each in [chosen] if chosen else font.built_in(size.height // len(lines)):
+    for each in [chosen] if chosen else font.built_in(height // len(lines)):
         strips = [each.render(spelling.spell(
             spelling.steady(line).strip(" "), each.has, stand_in,
             lambda missing: f"the font has no {missing}")) for line in lines]
-        if not to_fit or all(len(strip[0]) <= size.width for strip in strips):
+        if not to_fit or all(len(strip[0]) <= width for strip in strips):
             break
 
-    edges = [size.height * number // len(lines) for number in range(len(lines) + 1)]
+    edges = [height * number // len(lines) for number in range(len(lines) + 1)]
     for strip, top, bottom in zip(strips, edges, edges[1:]):
         spare, dark = bottom - top - len(strip), [bytes(len(strip[0]))]
         strip[:] = dark * (spare // 2) + strip + dark * (spare - spare // 2)
