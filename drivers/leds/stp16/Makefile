@@ -4,7 +4,8 @@ obj-$(CONFIG_LEDS_STP16_CORE)		+= leds-stp16-core.o
 obj-$(CONFIG_LEDS_STP16_GPIO)		+= leds-stp16-gpio.o
 obj-$(CONFIG_LEDS_STP16_SPI)		+= leds-stp16-spi.o
 
-leds-stp16-core-y := children.o config.o core.o leds.o levels.o property.o sysfs.o wire.o worker.o
+leds-stp16-core-y := children.o config.o core.o curve.o leds.o levels.o property.o sysfs.o
+leds-stp16-core-y += wire.o worker.o
 leds-stp16-core-y += rext.o
 leds-stp16-core-y += lines.o
 leds-stp16-core-y += policy.o

@@ -131,7 +131,7 @@ static int stp16_create_parts(struct stp16_chain *chain)
 	if (ret)
 		return ret;
 
-	ret = stp16_levels_init(chain);
+	ret = stp16_levels_init(chain, stp16_worker_show);
 	if (ret)
 		return ret;
 

@@ -13,7 +13,6 @@
 #include <linux/string.h>
 
 #include "chain.h"
-#include "dim/dim.h"
 #include "faults/faults.h"
 #include "panic.h"
 
@@ -57,7 +56,8 @@ static enum led_brightness stp16_brightness_get(struct led_classdev *cdev)
 static u8 stp16_unmix(struct stp16_led *led, u8 byte)
 {
 	if (IS_ENABLED(CONFIG_LEDS_STP16_DIM))
-		return stp16_dim_unmix(led->chain, led->mc.led_cdev.brightness, byte);
+		return stp16_unmix_level(stp16_levels_curve(led->chain),
+					 led->mc.led_cdev.brightness, byte);
 
 	return byte ? STP16_FULL : 0;
 }

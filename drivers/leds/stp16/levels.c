@@ -11,16 +11,19 @@
 #include <linux/string.h>
 
 #include "chain.h"
-#include "dim/dim.h"
 
 /**
  * struct stp16_levels - what users have set
+ * @changed: is told of each change, in any context and with @lock held
+ * @curve: the curve on which colours are mixed
  * @limits: the greatest level of each output; 0 if it has no LED
  * @lock: guards what follows
  * @change: what has been set since the levels were last taken
  * @level: the level of each output
  */
 struct stp16_levels {
+	void (*changed)(struct stp16_chain *chain);
+	enum stp16_curve curve;
 	u8 *limits;
 	raw_spinlock_t lock;	/* raw, as triggers set LEDs from any context */
 	enum stp16_change change;
@@ -32,15 +35,17 @@ static void stp16_note_change(struct stp16_chain *chain, enum stp16_change chang
 	lockdep_assert_held(&chain->levels->lock);
 
 	chain->levels->change = change;
-	stp16_worker_show(chain);
+	chain->levels->changed(chain);
+}
+
+enum stp16_curve stp16_levels_curve(struct stp16_chain *chain)
+{
+	return READ_ONCE(chain->levels->curve);
 }
 
 static u8 stp16_mix(struct stp16_chain *chain, const struct stp16_level *level)
 {
-	if (IS_ENABLED(CONFIG_LEDS_STP16_DIM))
-		return stp16_dim_mix(chain, level->brightness, level->intensity);
-
-	return level->brightness && level->intensity;
+	return stp16_mix_level(stp16_levels_curve(chain), level->brightness, level->intensity);
 }
 
 /* Sets all outputs of one LED at once. */
@@ -125,10 +130,12 @@ void stp16_levels_to_pattern(struct stp16_chain *chain, const unsigned long *out
 			stp16_pattern_set(pattern, chain->wire.len, i);
 }
 
-/* Works the bytes out again for another curve; one at a time, to keep interrupts on. */
-void stp16_levels_remix(struct stp16_chain *chain)
+/* Mixes the colours again, one output at a time so that interrupts are not off for long. */
+void stp16_levels_set_curve(struct stp16_chain *chain, enum stp16_curve curve)
 {
 	struct stp16_levels *levels = chain->levels;
+
+	WRITE_ONCE(levels->curve, curve);
 
 	for (unsigned int i = 0; i < chain->outputs && chain->multicolor; i++)
 		scoped_guard(raw_spinlock_irqsave, &levels->lock)
@@ -172,7 +179,7 @@ void stp16_levels_declare(struct stp16_chain *chain, unsigned int output, u8 lim
 	chain->levels->limits[output] = limit;
 }
 
-int stp16_levels_init(struct stp16_chain *chain)
+int stp16_levels_init(struct stp16_chain *chain, void (*changed)(struct stp16_chain *chain))
 {
 	struct stp16_levels *levels;
 
@@ -180,6 +187,7 @@ int stp16_levels_init(struct stp16_chain *chain)
 	if (!levels)
 		return -ENOMEM;
 
+	levels->changed = changed;
 	raw_spin_lock_init(&levels->lock);
 	levels->limits = devm_kzalloc(chain->dev, chain->outputs, GFP_KERNEL);
 	chain->levels = levels;

@@ -4,8 +4,7 @@
 
 #include <linux/types.h>
 
-/* The greatest level or intensity that firmware can name */
-#define STP16_FULL		255
+#include "curve.h"
 
 #ifdef CONFIG_LEDS_STP16_DIM
 #define STP16_MAX_BRIGHTNESS	STP16_FULL
@@ -40,7 +39,7 @@ enum stp16_change {
 	STP16_NEW_FRAME,
 };
 
-int stp16_levels_init(struct stp16_chain *chain);
+int stp16_levels_init(struct stp16_chain *chain, void (*changed)(struct stp16_chain *chain));
 void stp16_levels_declare(struct stp16_chain *chain, unsigned int output, u8 limit);
 
 /* These work in any context. */
@@ -50,10 +49,11 @@ void stp16_levels_read_frame(struct stp16_chain *chain, u8 *bytes, unsigned int 
 			     unsigned int count);
 void stp16_levels_write_frame(struct stp16_chain *chain, const u8 *bytes, unsigned int first,
 			      unsigned int count, unsigned long *changed);
+enum stp16_curve stp16_levels_curve(struct stp16_chain *chain);
 void stp16_levels_to_pattern(struct stp16_chain *chain, const unsigned long *outputs, u8 *pattern);
 
 /* For dimming */
-void stp16_levels_remix(struct stp16_chain *chain);
+void stp16_levels_set_curve(struct stp16_chain *chain, enum stp16_curve curve);
 void stp16_levels_touch(struct stp16_chain *chain);
 enum stp16_change stp16_levels_pending(struct stp16_chain *chain);
 bool stp16_levels_take(struct stp16_chain *chain, struct stp16_level *copy);

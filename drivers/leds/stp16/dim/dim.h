@@ -21,8 +21,6 @@ extern const struct attribute_group stp16_dim_group;
 /* The base calls these in place of code of its own. */
 int stp16_dim_show(struct stp16_chain *chain);
 int stp16_dim_show_retained(struct stp16_chain *chain, u8 *pattern);
-u8 stp16_dim_mix(struct stp16_chain *chain, u8 brightness, u8 intensity);
-u8 stp16_dim_unmix(struct stp16_chain *chain, u8 brightness, u8 level);
 
 u32 stp16_dim_get(struct stp16_chain *chain, enum stp16_setting setting);
 void stp16_dim_set(struct stp16_chain *chain, enum stp16_setting setting, u32 value);

@@ -210,8 +210,6 @@ struct stp16_schedule {
 };
 
 /* duties.c */
-u8 stp16_mix_level(enum stp16_curve curve, u8 brightness, u8 intensity);
-u8 stp16_unmix_level(enum stp16_curve curve, u8 brightness, u8 level);
 unsigned int stp16_duty_bits(const struct stp16_scene *scene, bool fine);
 void stp16_calc_duties(u16 *duties, const struct stp16_scene *scene, unsigned int bits);
 u32 stp16_calc_brightest(const struct stp16_scene *scene);

@@ -33,7 +33,7 @@ void stp16_dim_set(struct stp16_chain *chain, enum stp16_setting setting, u32 va
 		WRITE_ONCE(settings->values[setting], value);
 
 	if (setting == STP16_SET_CURVE)
-		stp16_levels_remix(chain);
+		stp16_levels_set_curve(chain, value);
 	stp16_levels_touch(chain);
 }
 
@@ -43,18 +43,6 @@ void stp16_settings_take(struct stp16_settings *settings, struct stp16_scene *sc
 
 	memcpy(scene->settings, settings->values, sizeof(scene->settings));
 	memcpy(scene->corrections, settings->corrections, scene->outputs);
-}
-
-/* The level that a colour has at an LED's @brightness, on the chain's curve */
-u8 stp16_dim_mix(struct stp16_chain *chain, u8 brightness, u8 intensity)
-{
-	return stp16_mix_level(stp16_dim_get(chain, STP16_SET_CURVE), brightness, intensity);
-}
-
-/* The intensity that gives a colour @level at @brightness */
-u8 stp16_dim_unmix(struct stp16_chain *chain, u8 brightness, u8 level)
-{
-	return stp16_unmix_level(stp16_dim_get(chain, STP16_SET_CURVE), brightness, level);
 }
 
 static ssize_t stp16_show_setting(struct device *dev, enum stp16_setting setting, char *buf)

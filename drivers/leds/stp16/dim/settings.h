@@ -3,15 +3,12 @@
 #ifndef _LEDS_STP16_SETTINGS_H
 #define _LEDS_STP16_SETTINGS_H
 
+#include "../curve.h"
+
 #define STP16_MIN_HZ		50
 #define STP16_MAX_HZ		5000
 #define STP16_MIN_CPU_PERCENT	5
 #define STP16_MAX_CPU_PERCENT	90
-
-enum stp16_curve {
-	STP16_CURVE_LINEAR,
-	STP16_CURVE_CIE1931,
-};
 
 enum stp16_setting {
 	STP16_SET_CURVE,
