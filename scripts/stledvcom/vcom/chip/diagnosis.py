@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
-"""vcom doctor: why an STVM100 is missing, or bound and still not right."""
+"""Why an STVM100 is missing, or bound and still not right."""
 
-import argparse
 import re
 from pathlib import Path
 from typing import Iterator
@@ -9,7 +8,7 @@ from typing import Iterator
 from ... import sysfs
 from ...bootconfig import Parameter
 from ...devicetree import TREE, cells, strings
-from ...doctor import Family, Finding, conclude
+from ...doctor import Family, Finding
 from ...doctor.patient import Patient, System, examine
 from .settings import LEAST_OHMS
 
@@ -147,7 +146,3 @@ def findings() -> list[Finding]:
     if system.nodes or TREE.is_dir() and not by_hand:
         return examine(system, examine_dac) + found
     return found or [why_not_attached()]
-
-
-def run(args: argparse.Namespace) -> int:
-    return conclude(args, findings())

@@ -2,12 +2,15 @@
 """vcom auto: calibrates one panel by its flicker, or one after another."""
 
 import argparse
+import math
 import sys
 from functools import partial
+from pathlib import Path
 from typing import Callable, Optional
 
 from ... import Failure
-from ...command import report, say
+from ...command import Parser, report, say, seconds
+from .. import options, search
 from ..causes import Cause, Fault, cause_of
 from ..chip.dac import Dac
 from ..station.fixture import wait_for
@@ -67,7 +70,7 @@ def verdict(args: argparse.Namespace, serial: Optional[str], facts: Facts, text:
     say(" ".join(filter(None, (banner, serial, f"- {text}"))))
 
 
-def auto(args: argparse.Namespace, dac: Dac) -> int:
+def run(args: argparse.Namespace, dac: Dac) -> int:
     if args.loop and args.serial is not None:
         raise Failure("--loop asks for each serial number; leave out --serial")
     source_of(args)  # to refuse its options before anybody waits
@@ -92,3 +95,36 @@ def auto(args: argparse.Namespace, dac: Dac) -> int:
                                    "cause": cause_of(failure).value}, str(failure))
             status, passed = 1, None
         wait_for(dac, lambda code: code is None, "Remove the panel.")
+
+
+def add_to(parser: Parser) -> None:
+    sub = options.add_panel_command(parser, "auto", run, "find the VCOM of least flicker")
+    source = sub.add_mutually_exclusive_group(required=True)
+    source.add_argument("--command", help="a shell command that prints the flicker")
+    source.add_argument("--sensor", type=Path, metavar="FILE",
+                        help="a file that reads as the flicker")
+    source.add_argument("--photodiode", type=Path, metavar="FILE",
+                        help="a file that reads as the light, such as an ADC's in_voltage0_raw")
+    sub.add_argument("--field", type=options.number(-999, 999), metavar="N",
+                     help="which of several numbers is the flicker: 1 is the first, -1 the last")
+    sub.add_argument("--refresh", type=options.number(10, 500, "Hz"), metavar="HZ",
+                     help="the panel's refresh rate, for --photodiode (default 60)")
+    sub.add_argument("--mains", type=options.number(50, 60, "Hz"), choices=(50.0, 60.0),
+                     metavar="HZ",
+                     help="the mains frequency, 50 or 60, for --photodiode (default: either)")
+    sub.add_argument("--settle", type=seconds, default=0.2, metavar="SECONDS",
+                     help="the wait before each measurement (default 0.2)")
+    sub.add_argument("--timeout", type=seconds, default=30, metavar="SECONDS",
+                     help="the limit for one measurement, and for a power cycle (default 30)")
+    sub.add_argument("--watch", type=seconds, default=search.DEFAULT_WATCH_S,
+                     metavar="SECONDS",
+                     help="the least time for which the best code must rest (default %(default)s)")
+    sub.add_argument("--max-measurements", type=options.number(search.LEAST_LIMIT, 1000),
+                     default=search.DEFAULT_LIMIT, metavar="N",
+                     help="give up after so many (default %(default)s)")
+    sub.add_argument("--max-flicker", type=options.number(-math.inf, math.inf, "dB", "%"),
+                     metavar="READING", help="fail a panel whose least flicker is above this")
+    options.add_station_options(sub)
+    sub.add_argument("--wait", action="store_true", help="first wait until a panel answers")
+    sub.add_argument("--loop", action="store_true", help="go on with one panel after another")
+    sub.add_argument("--verbose", action="store_true", help="show each measurement in a loop too")

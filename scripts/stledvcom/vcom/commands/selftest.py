@@ -6,13 +6,14 @@ import time
 from statistics import median
 from typing import Callable
 
-from ... import Failure, files, sysfs, units
-from ..chip import circuit, diagnosis as doctor, settings
-from ...command import say, undisturbed
+from ... import Failure, files, selftest, sysfs, units
+from ...command import Parser, say, undisturbed
+from ...selftest import Selftest, Skip
+from .. import options
 from ..causes import Cause, cause_of
+from ..chip import circuit, diagnosis, settings
 from ..chip.dac import Dac, find_one
 from ..station.fixture import code_after_power_cycle
-from ...selftest import Selftest, Skip
 
 READS = 20
 
@@ -175,14 +176,14 @@ class Checklist:
 
 
 def ask_doctor() -> str:
-    findings = doctor.findings()
+    findings = diagnosis.findings()
     text = "; ".join(map(str, findings))
     if any(finding.cause != "ok" for finding in findings):
         raise Failure(text)
     return text
 
 
-def selftest(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> int:
     setup, found = settings.from_options(args), []
 
     def find() -> str:
@@ -194,3 +195,12 @@ def selftest(args: argparse.Namespace) -> int:
         if test.step("The driver has a device", find):
             Checklist(test, found[0]).run()
     return test.status
+
+
+def add_to(parser: Parser) -> None:
+    sub = parser.add_command("selftest", run, "test a first board, and write a report")
+    selftest.add_options(sub, "vcom")
+    sub.add_argument("--store", action="store_true",
+                     help="also test the EEPROM, and then store its old code again")
+    options.add_power_cycle_options(sub, ", for --store")
+    settings.add_options(sub)

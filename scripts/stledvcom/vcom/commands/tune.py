@@ -5,11 +5,13 @@ import argparse
 import contextlib
 import shutil
 import sys
+from pathlib import Path
 
 from ... import Failure
-from ..screen import keys, patterns as pattern
-from ...command import report, say
+from ...command import Parser, report, say
+from .. import options
 from ..chip.dac import Dac
+from ..screen import keys, patterns
 from ..station.panel import Station
 
 
@@ -35,14 +37,27 @@ def choose(dac: Dac, start: int) -> int:
             code = dac.clamp(code + rising * move)
 
 
-def tune(args: argparse.Namespace, dac: Dac) -> int:
+def run(args: argparse.Namespace, dac: Dac) -> int:
     if not sys.stdin.isatty():
         raise Failure("tune needs a terminal; in a script, use set and store")
     if args.framebuffer and not args.pattern:
         raise Failure("--framebuffer goes with --pattern")
     station = Station(args, dac, "tune")
     serial = station.next_serial()
-    with pattern.showing(args) if args.pattern else contextlib.nullcontext(), \
+    with patterns.showing(args) if args.pattern else contextlib.nullcontext(), \
             station.settled(serial, lambda record: choose(dac, dac.get())) as (facts, text):
         report(args, facts | ({"serial": serial} if serial else {}), text)
     return 0
+
+
+def add_to(parser: Parser) -> None:
+    sub = options.add_panel_command(parser, "tune", run,
+                                    "move VCOM with the arrow keys; Enter stores it")
+    sub.set_defaults(store=True)
+    sub.add_argument("--pattern", type=patterns.name_of, choices=list(patterns.PATTERNS),
+                     metavar="NAME", help="show this test pattern meanwhile: %(choices)s")
+    options.add_level(sub)
+    sub.add_argument("--framebuffer", type=Path, metavar="DEVICE",
+                     help="draw the pattern on this one (default /dev/fb0)")
+    options.add_record_options(sub)
+    options.add_cycle_timeout(sub)

@@ -2,16 +2,18 @@
 """vcom verify: whether a chip holds the code that it should."""
 
 import argparse
+from pathlib import Path
 
 from ... import Failure
-from ..station import fixture, panel
-from ...command import report, undisturbed
+from ...command import Parser, report, undisturbed
+from .. import options
 from ..causes import Cause, Fault
 from ..chip.dac import Dac
 from ..records.book import CHECKED, VERIFIED, Outcome, Record, check_serial
+from ..station import fixture, panel
 
 
-def verify(args: argparse.Namespace, dac: Dac) -> int:
+def run(args: argparse.Namespace, dac: Dac) -> int:
     wanted = " ".join(args.value)
     if bool(args.csv) != bool(args.serial) or (args.csv and wanted):
         raise Failure("give a value, or both --csv and --serial, or none of them")
@@ -54,3 +56,16 @@ def verify(args: argparse.Namespace, dac: Dac) -> int:
                       power_cycle_seen=cycled, **({"reason": reason} if reason else {})),
            f"{dac.label}: {text}")
     return 0 if code == expected else 1
+
+
+def add_to(parser: Parser) -> None:
+    sub = options.add_panel_command(parser, "verify", run, "check the value after a power cycle")
+    sub.add_argument("value", nargs="*", metavar="VALUE",
+                     help=options.VALUE_HELP + " (default: the present one, with --cycle)")
+    sub.add_argument("--cycle", action="store_true",
+                     help="wait to see the power cycle, rather than trust that it is over")
+    options.add_power_cycle_options(sub, "; implies --cycle")
+    sub.add_argument("--csv", type=Path, metavar="FILE", help="take the value from these records")
+    sub.add_argument("--serial", help="the panel to look up there")
+    sub.add_argument("--record", action="store_true", help="append what was found to the records")
+    sub.add_argument("--station", metavar="NAME", help="this fixture's name, for that record")

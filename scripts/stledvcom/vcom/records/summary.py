@@ -1,19 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0
-"""vcom report: a line's yield, its causes of failure, and where its codes lie."""
+"""A line's yield, its causes of failure, and where its codes lie."""
 
-import argparse
 import itertools
 import math
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from statistics import fmean, stdev
 from typing import Any, Optional
 
-from ... import Failure
 from . import book as records
-from ...command import report, say
 from ..causes import Cause
 from .book import CHECKED, FAILED, SET, STORED, UNSURE, VERIFIED, Records, Row
 
@@ -94,39 +91,6 @@ def attempts_in(book: Records, warnings: list[str]) -> list[Attempt]:
     return attempts
 
 
-def bound(option: str, text: str, whole_day: bool) -> datetime:
-    match = re.fullmatch(r"\d{4}-\d\d?-\d\d?([T ].+)?", text.strip())
-    time = match and records.moment(match[0] + " 00:00" * (not match[1]), "%d/%m")
-    if not match or not time or not 1970 <= time.year < 9999:
-        raise Failure(f"{option}: {text.strip()[:60]!r} is not a time such as 2026-12-01 or "
-                      "'2026-12-01 06:00'")
-    if whole_day and not match[1]:
-        return (time.replace(tzinfo=None) + timedelta(days=1)).astimezone()
-    return time
-
-
-def chosen(args: argparse.Namespace, attempts: list[Attempt]) -> list[Attempt]:
-    if args.station is not None:
-        known = sorted({attempt.station.casefold(): attempt.station
-                        for attempt in reversed(attempts) if attempt.station}.values())
-        name = records.tidy(args.station).casefold()
-        attempts = [attempt for attempt in attempts if attempt.station.casefold() == name]
-        if not attempts:
-            raise Failure(f"{args.csv} has no record of the station {args.station!r}; it has: "
-                          + (", ".join(known) or "none"))
-    if args.since is None and args.until is None:
-        return attempts
-    since = None if args.since is None else bound("--since", args.since, False)
-    until = None if args.until is None else bound("--until", args.until, True)
-    if since and until and since >= until:
-        raise Failure("--since must be before --until")
-    if not all(attempt.time for attempt in attempts):
-        raise Failure(f"{args.csv} has times that are missing, or could be read in two ways. "
-                      "Write them as 2026-12-25 13:10:00.")
-    return [attempt for attempt in attempts if (time := attempt.time)
-            and (since or time) <= time and (not until or time < until)]
-
-
 def code_figures(codes: list[int]) -> Optional[dict[str, Optional[float]]]:
     """The drift is the rise of a straight line through the codes, from the first to the last."""
     if not codes:
@@ -161,47 +125,3 @@ def figures_of(attempts: list[Attempt]) -> dict[str, Any]:
         "interrupted": len(attempts) - len(whole),
         "causes": dict(Counter(attempt.cause for attempt in whole if attempt.cause).most_common()),
         "code": code_figures([attempt.code for attempt in good if attempt.code is not None])}
-
-
-def as_text(figures: dict[str, Any]) -> str:
-    if not figures["panels"]:
-        return "No panels." + " Only interrupted ones." * bool(figures["interrupted"])
-    retested = bool(figures["retests"])
-    lines = [
-        ("Panels", "{panels}"),
-        ("Passed", "{passed} ({yield_percent} %); {verified} verified"
-         + "; {not_stored} not stored" * bool(figures["not_stored"])),
-        ("First time", "{passed_first_time} ({first_pass_yield_percent} %)"),
-        ("Retests", "{retests}" + ", on {retested_panels} of the panels" * retested),
-        *[("Interrupted", "{interrupted}")] * bool(figures["interrupted"])]
-    lines = [(title, text.format(**figures)) for title, text in lines]
-    lines.append(("Failures", ", ".join(f"{cause} {count}" for cause, count
-                                        in figures["causes"].items()) or "none"))
-    if code := figures["code"]:
-        spread = "" if code["deviation"] is None else f", deviation {code['deviation']:.1f}"
-        lines.append(("Code", f"mean {code['mean']:.1f}{spread}, from {code['least']} to "
-                              f"{code['greatest']}"))
-        if code["drift"] is not None:
-            lines.append(("Drift", f"{code['drift']:+.1f} codes from the first panel to the last, "
-                                   f"give or take {code['drift_error']:.1f}"))
-    for name, each in figures["stations"].items() if len(figures["stations"]) > 1 else ():
-        lines.append(("Station", f"{name or '(none)'}: {each['passed']} of {each['panels']} passed"
-                      + (f", mean code {each['code']['mean']:.1f}" if each["code"] else "")))
-    return "\n".join(f"{title:<12} {text}" for title, text in lines)
-
-
-def run(args: argparse.Namespace) -> int:
-    book = Records(args.csv, writing=False)
-    warnings = book.warnings()
-    attempts = chosen(args, attempts_in(book, warnings))
-    stations = defaultdict(list)
-    for attempt in attempts:
-        stations[attempt.station.casefold()].append(attempt)
-    figures = figures_of(attempts)
-    figures["stations"] = {each[0].station: figures_of(each)
-                           for _, each in sorted(stations.items())}
-    figures["warnings"] = records.abridged(list(dict.fromkeys(warnings)))
-    for warning in figures["warnings"]:
-        say(f"Warning: {warning}.")
-    report(args, figures, as_text(figures))
-    return 0

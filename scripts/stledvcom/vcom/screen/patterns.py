@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""vcom pattern: the pictures that bring a panel's flicker out.
+"""The pictures that bring a panel's flicker out.
 
 A panel drives half of its subpixels with each polarity, so that their flicker cancels. A pattern
 lights only one half, in mid grey, where light depends most on voltage. Which half that is
@@ -8,20 +8,15 @@ depends on the panel's inversion scheme.
 
 import argparse
 import contextlib
-import re
 import struct
-import sys
 import zlib
 from pathlib import Path
 from typing import Callable, Iterator, NamedTuple
 
-from ... import Failure
-from . import keys
-from ...command import report, say, undisturbed
+from ...command import undisturbed
 from .framebuffer import Colour, Framebuffer, Tile
 
 FIRST_SCREEN = Path("/dev/fb0")
-LARGEST_SIDE = 16384
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 
 
@@ -71,14 +66,6 @@ def name_of(text: str) -> str:
     return text.strip().lower()
 
 
-def size(text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"\s*([0-9]{1,9})\s*[x×*]\s*([0-9]{1,9})\s*", text.lower())
-    if not match or not all(1 <= int(side) <= LARGEST_SIDE for side in match.groups()):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a size such as 1920x1080, of at most "
-                                         f"{LARGEST_SIDE} each way")
-    return int(match[1]), int(match[2])
-
-
 @contextlib.contextmanager
 def showing(args: argparse.Namespace) -> Iterator[None]:
     """Has `--pattern` on the screen for the length of the block."""
@@ -92,46 +79,3 @@ def showing(args: argparse.Namespace) -> Iterator[None]:
         finally:
             with undisturbed():
                 screen.write(before)
-
-
-def step_through(screen: Framebuffer, level: int) -> str:
-    """Returns the pattern that was kept with Enter; Esc puts the old picture back."""
-    if not sys.stdin.isatty():
-        raise Failure(f"stepping needs a terminal; in a script, name one of {', '.join(PATTERNS)}")
-    names, at, before = list(PATTERNS), 0, screen.read()
-    try:
-        with keys.single_keys() as next_move:
-            say("Arrows step through the patterns. Enter keeps one, Esc restores the screen.")
-            while True:
-                name = names[at % len(names)]
-                say(f"\r{name}: {PATTERNS[name].text}\x1b[K", end="")
-                screen.fill(tile(name, level))
-                if (move := next_move()) is None:
-                    return name
-                at += move
-    except BaseException:
-        with undisturbed():
-            screen.write(before)
-        raise
-
-
-def pattern(args: argparse.Namespace) -> int:
-    name = args.name
-    if bool(args.png) != bool(args.size):
-        raise Failure("--png and --size go together: give the panel's own resolution")
-    if args.png:
-        if not name:
-            raise Failure(f"--png needs one of the patterns {', '.join(PATTERNS)}")
-        path, (width, height) = args.png, args.size
-        path.write_bytes(png(tile(name, args.level), width, height))
-    else:
-        path = args.framebuffer or FIRST_SCREEN
-        with open(path, "r+b", buffering=0) as file:
-            screen = Framebuffer(file.fileno(), path)
-            width, height = screen.width, screen.height
-            name = name or step_through(screen, args.level)
-            # Also after stepping, as the console may have printed over it.
-            screen.fill(tile(name, args.level))
-    report(args, {"pattern": name, "file": str(path), "width": width, "height": height},
-           f"{path}: {name}, {width}x{height}")
-    return 0
