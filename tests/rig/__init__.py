@@ -24,9 +24,6 @@ RESULT_MARK = "RESULT"
 OPTIONS = {"dim": "CONFIG_LEDS_STP16_DIM", "faults": "CONFIG_LEDS_STP16_FAULTS",
            "regulator": "CONFIG_STVM100_REGULATOR"}
 
-# Starts the reason for skipping a test that does not apply to the options
-BUILT_WITHOUT = "built without"
-
 
 class RigError(Exception):
     """A failure that is reported in a few lines, without a traceback."""
@@ -58,10 +55,9 @@ def options_off() -> dict[str, str]:
     return {variable: "n" for option, variable in OPTIONS.items() if not built_with(option)}
 
 
-def lacking(options: Iterable[str]) -> str:
-    """Why something that needs these options cannot run, or "" if it can."""
-    off = [OPTIONS[option] for option in options if not built_with(option)]
-    return f"{BUILT_WITHOUT} {' and '.join(off)}" if off else ""
+def lacking(options: Iterable[str]) -> bool:
+    """Whether any of these OPTIONS is off."""
+    return not all(map(built_with, options))
 
 
 def planner_instructions(leds: int) -> int:

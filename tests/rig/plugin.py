@@ -8,17 +8,15 @@ import pytest
 from . import OPTIONS, RESULT_MARK, lacking
 
 
-def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
-    if os.environ.get("RIG_ONLY"):
-        items[:] = [item for item in items if item.nodeid.endswith(os.environ["RIG_ONLY"])]
+def applies(item: pytest.Item) -> bool:
+    """A test that does not say which options it needs is taken to need them all."""
+    marks = list(item.iter_markers("needs"))
+    return not lacking([name for mark in marks for name in mark.args] if marks else OPTIONS)
 
-    # A test that does not say which options it needs is taken to need them all.
-    for item in items:
-        marks = list(item.iter_markers("needs"))
-        reason = lacking(sorted({name for mark in marks for name in mark.args}) if marks
-                         else OPTIONS)
-        if reason:
-            item.add_marker(pytest.mark.skip(reason=reason))
+
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    items[:] = [item for item in items
+                if item.nodeid.endswith(os.environ.get("RIG_ONLY", "")) and applies(item)]
 
 
 def pytest_collection_finish(session: pytest.Session) -> None:

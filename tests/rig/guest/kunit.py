@@ -3,7 +3,6 @@
 
 import re
 import sys
-from fnmatch import fnmatch
 from pathlib import Path
 from typing import Iterator, NamedTuple
 
@@ -36,11 +35,10 @@ def declared() -> dict[str, Path]:
     return cases
 
 
-def left_out() -> dict[str, Result]:
-    """A file is built only with the options that are words of its path, such as "faults"."""
-    reasons = {case: lacking(word for word in re.split(r"\W", str(source)) if word in OPTIONS)
-               for case, source in declared().items()}
-    return {case: Result("skipped", reason) for case, reason in reasons.items() if reason}
+def left_out() -> set[str]:
+    """A file's cases need the options that are words of its path, such as "faults"."""
+    return {case for case, source in declared().items()
+            if lacking(word for word in re.split(r"\W", str(source)) if word in OPTIONS)}
 
 
 def parse(suite: str, ktap: str) -> Iterator[tuple[str, Result]]:
@@ -53,8 +51,7 @@ def parse(suite: str, ktap: str) -> Iterator[tuple[str, Result]]:
 
 def run(glob: str = "*") -> dict[str, Result]:
     """The suites run as their modules load."""
-    results = {case: result for case, result in left_out().items()
-               if fnmatch(case, glob) or fnmatch(case, f"{glob}.*")}
+    results: dict[str, Result] = {}
     FILTER.write_text(glob)
     for module in MODULES:
         insmod(module)
@@ -71,7 +68,7 @@ def report(name: str, result: Result) -> None:
 
 
 def main(words: list[str]) -> None:
-    cases = list(declared())
+    cases, unwanted = list(declared()), left_out()
     picked = [case for case in cases if any(word in case for word in words or [""])]
 
     # KUnit takes one pattern at a time, so it runs a whole suite or one case.
@@ -83,7 +80,8 @@ def main(words: list[str]) -> None:
 
     for glob, expected in globs.items():
         for name, result in (dict.fromkeys(expected, NEVER_RAN) | run(glob)).items():
-            report(name, result)
+            if name not in unwanted:
+                report(name, result)
 
 
 if __name__ == "__main__":

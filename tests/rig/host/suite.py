@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Callable, Optional
 
-from .. import BUILT_WITHOUT, PYTHONPATH, RESULT_MARK, TOP, options_off, seed
+from .. import PYTHONPATH, RESULT_MARK, TOP, options_off, seed
 from . import uml
 from .programs import CORES, environment
 from .kernel import Kernel
@@ -49,8 +49,6 @@ class Tally:
                 _, outcome, name = line.split(" ", 2)
                 self.results[name] = outcome
                 self.note_time(name)
-                if outcome == "skipped" and BUILT_WITHOUT in name and not os.environ.get("T"):
-                    continue
                 if outcome != "passed" or self.every_line:
                     print(f"{outcome:<8}{name}", flush=True)
                 else:
@@ -160,14 +158,11 @@ def conclude(tallies: list[Tally], target: str = "") -> int:
                 for name, outcome in tally.results.items() if outcome == "failed"}
     if commands and target:
         print("\n    ".join(["To repeat what failed:", *commands]))
-    reasons = Counter(match[1] for tally in tallies for name in tally.results
-                      if (match := re.search(f"({BUILT_WITHOUT} .*)\\)$", name)))
-    for reason, count in reasons.items():
-        print(f"Skipped {count}: {reason}")
 
     outcomes = [outcome for tally in tallies for outcome in tally.results.values()]
     if not outcomes:
-        print(f"No test matches T={os.environ.get('T', '')}")
+        print(f"No test matches T={os.environ.get('T', '')}"
+              + "".join(f" with {variable}=n" for variable in options_off()))
     passed, failed, skipped = map(outcomes.count, ("passed", "failed", "skipped"))
     print(f"{passed} passed, {failed} failed" + (f", {skipped} skipped" if skipped else ""))
     return int(bool(failed) or not outcomes)
