@@ -92,6 +92,18 @@ def test_the_pwm_channel_follows_the_pin_unless_it_is_given(words, pwm, pin):
     assert (props["pwms"].cells()[1:], props["oe-gpios"].cells()[1]) == ([pwm, 50000, 1], pin)
 
 
+@pytest.mark.parametrize("words, wanted", [
+    ("reg_rows=7", {"st,rows": [7], "st,row-register-bits": [8]}),
+    ("reg_bits=16,row_low=0,reg_first=off", {"st,row-register-bits": [16]}),
+    ("row_low,reg_bits=24,reg_first,reg_rows=20",
+     {"st,rows": [20], "st,row-register-bits": [24], "st,row-register-first": [],
+      "st,row-register-active-low": []}),
+    ("row_low", {})])
+def test_a_row_register(words, wanted):
+    props = load("stp16-spi").set(words).device().props
+    assert {name: value.cells() for name, value in props.items() if "row" in name} == wanted
+
+
 @pytest.mark.parametrize("word", ["rows=9", "rows=1", "addr_rows=17", "oe_pwm=6", "speed=10M"])
 def test_values_that_the_firmware_refuses(word):
     with pytest.raises(ValueError):

@@ -20,9 +20,9 @@ description: |
   are not connected. With gpio-controller, all outputs that have no child node
   are GPIO lines instead.
 
-  With row-gpios or row-address-gpios, the outputs are the columns of a matrix.
-  Wherever an output is named, that then means a pixel, whose number is
-  row * columns + column.
+  With row-gpios, row-address-gpios or st,row-register-bits, the outputs are the
+  columns of a matrix. Wherever an output is named, that then means a pixel,
+  whose number is row * columns + column.
 
   The GPIOs must be push-pull. On SPI, LE cannot be on a GPIO expander on the
   same bus, and for error detection neither can /OE.
@@ -33,6 +33,7 @@ properties:
       - st,stp08cp05
       - st,stp08dp05
       - st,stp16cp05
+      - st,stp16cpc05
       - st,stp16cpc26
       - st,stp16dp05
       - st,stp16dpp05
@@ -74,6 +75,8 @@ properties:
     maxItems: 1
     description:
       /OE, flagged GPIO_ACTIVE_LOW. Without it and without pwms, /OE is tied low.
+      Where /OE is tied low and a decoder selects the rows, this is the decoder's
+      enable input instead, and error detection must not be wired.
 
   pwms:
     maxItems: 1
@@ -91,7 +94,9 @@ properties:
   row-gpios:
     minItems: 2
     maxItems: 32
-    description: One line for each row of a matrix, asserted to select it.
+    description:
+      One line for each row of a matrix, asserted to select it. Without oe-gpios,
+      these lines also switch the light on and off.
 
   row-address-gpios:
     minItems: 1
@@ -125,7 +130,7 @@ properties:
 
   st,chain-length:
     $ref: /schemas/types.yaml#/definitions/uint32
-    description: The number of chips.
+    description: The number of chips, not counting a row register.
     minimum: 1
     maximum: 512
     default: 1
@@ -149,9 +154,30 @@ properties:
 
   st,rows:
     $ref: /schemas/types.yaml#/definitions/uint32
-    description: The number of the decoder's rows that are used. The default is all.
+    description:
+      How many rows of the decoder or the row register are used. The default is
+      all.
     minimum: 2
     maximum: 32
+
+  st,row-register-bits:
+    description:
+      The number of stages in a row register, which is a part of the chain that
+      selects the rows of a matrix and lights no LED. It shares CLK and LE with
+      the columns' chips. Row r is its stage r, counted from the host. A 16-bit
+      chip that has eight columns and eight rows is described as an 8-bit chip
+      and a register of 8.
+    enum: [8, 16, 24, 32]
+
+  st,row-register-first:
+    type: boolean
+    description:
+      The row register is between the host and the columns' chips, and not
+      behind them.
+
+  st,row-register-active-low:
+    type: boolean
+    description: A row is selected by shifting a 0 into its stage, and not a 1.
 
   st,row-blank-ns:
     description: The time that a row's switch takes to turn off.
@@ -297,8 +323,9 @@ dependencies:
   gpio-controller: ['#gpio-cells']
   gpio-line-names: [gpio-controller]
   row-address-gpios: [oe-gpios]
-  row-gpios: [oe-gpios]
-  st,rows: [row-address-gpios]
+  st,row-register-active-low: ['st,row-register-bits']
+  st,row-register-bits: [oe-gpios]
+  st,row-register-first: ['st,row-register-bits']
 
 allOf:
   - if:
@@ -317,19 +344,25 @@ allOf:
         - pinctrl-names
 
   - if:
-      required:
-        - row-gpios
+      anyOf:
+        - required: [row-gpios]
+        - required: [row-address-gpios]
+        - required: ['st,row-register-bits']
     then:
       properties:
         gpio-controller: false
-        row-address-gpios: false
+      oneOf:
+        - required: [row-gpios]
+        - required: [row-address-gpios]
+        - required: ['st,row-register-bits']
 
   - if:
       required:
-        - row-address-gpios
+        - st,rows
     then:
-      properties:
-        gpio-controller: false
+      anyOf:
+        - required: [row-address-gpios]
+        - required: ['st,row-register-bits']
 
   - if:
       required:
@@ -456,6 +489,66 @@ examples:
         st,rows = <6>;
         st,row-blank-ns = <5000>;
         st,max-cpu-percent = <40>;
+    };
+
+  - |
+    /* A sign of 7 rows and 80 columns, with a 74HC595 for the rows behind them */
+    #include <dt-bindings/gpio/gpio.h>
+
+    led-controller {
+        compatible = "st,stp16cpc05";
+        clk-gpios = <&gpio 17 GPIO_ACTIVE_HIGH>;
+        sdi-gpios = <&gpio 27 GPIO_ACTIVE_HIGH>;
+        le-gpios = <&gpio 22 GPIO_ACTIVE_HIGH>;
+        oe-gpios = <&gpio 5 GPIO_ACTIVE_LOW>;
+        st,chain-length = <5>;
+        st,row-register-bits = <8>;
+        st,row-register-active-low;
+        st,rows = <7>;
+    };
+
+  - |
+    /*
+     * Error detection on SPI, on an STM32MP15. SCK has a pin group of its own,
+     * which the controller's "gpio" state leaves out. That state must not list
+     * the pad with the function GPIO: the controller would still own it.
+     */
+    #include <dt-bindings/gpio/gpio.h>
+    #include <dt-bindings/pinctrl/stm32-pinfunc.h>
+
+    pinctrl {
+        spi4_sck: spi4-sck-0 {
+            pins {
+                pinmux = <STM32_PINMUX('E', 12, AF5)>;
+                bias-pull-down;
+            };
+        };
+
+        spi4_data: spi4-data-0 {
+            pins {
+                pinmux = <STM32_PINMUX('E', 6, AF5)>,  /* MOSI */
+                         <STM32_PINMUX('E', 13, AF5)>; /* MISO */
+                bias-disable;
+            };
+        };
+    };
+
+    spi {
+        #address-cells = <1>;
+        #size-cells = <0>;
+        pinctrl-names = "default", "gpio";
+        pinctrl-0 = <&spi4_sck>, <&spi4_data>;
+        pinctrl-1 = <&spi4_data>;
+
+        led-controller@0 {
+            compatible = "st,stp16dpp05";
+            reg = <0>;
+            spi-max-frequency = <10000000>;
+            clk-gpios = <&gpioe 12 (GPIO_ACTIVE_HIGH | GPIO_PULL_DOWN)>;
+            le-gpios = <&gpioe 14 GPIO_ACTIVE_HIGH>;
+            oe-gpios = <&gpioe 15 GPIO_ACTIVE_LOW>;
+            st,fault-detect-interval-ms = <60000>;
+        };
     };
 
   - |
