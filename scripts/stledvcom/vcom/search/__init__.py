@@ -368,9 +368,14 @@ class Search:
                 raise self.doubt from None
 
 
+class Line:
+    """Made once for a run of panels, and passed to the search of each."""
+
+
 def find_best(measure: Callable[[int], float], least: int, greatest: int,
               limit: int = DEFAULT_LIMIT, slow_down: Callable[[], None] = lambda: None,
-              hold: Callable[[int, float], None] = lambda code, watches: None) -> Best:
+              hold: Callable[[int, float], None] = lambda code, watches: None,
+              clock: Callable[[], float] = lambda: 0, line: Optional[Line] = None) -> Best:
     """`slow_down` is called if the meter lags, and should make `measure` wait longer.
 
     `hold` should set a code, and wait for so many watches (see follow.py).
