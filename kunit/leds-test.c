@@ -63,15 +63,40 @@ static void a_multicolor_led_lights_the_colors_that_have_an_intensity(struct kun
 	STP16_EXPECT_FILE(test, STP16_OUT(4, "multi_intensity"), "255 255 0");
 }
 
-static void under_a_trigger_a_frame_shows_and_leaves_the_color(struct kunit *test)
+static void a_frame_passes_over_an_led_until_its_trigger_is_removed(struct kunit *test)
+{
+	STP16_BIND(test, STP16_WITH(STP16_LED(0), STP16_LED(1)));
+	STP16_ECHO(test, STP16_OUT(0, "trigger"), "default-on");
+	STP16_PUT(test, "frame", 0, 0, 255);
+	STP16_AWAIT_LIT(test, BIT(0) | BIT(1));
+
+	STP16_ECHO(test, STP16_OUT(0, "trigger"), "none");
+	STP16_PUT(test, "frame", 0, 255, 0);
+	STP16_AWAIT_LIT(test, BIT(0));
+}
+
+static void a_frame_passes_over_all_colors_of_an_led_with_a_trigger(struct kunit *test)
 {
 	STP16_BIND(test, ONE_RGB_LED);
 	STP16_ECHO(test, STP16_OUT(4, "trigger"), "default-on");
-	STP16_AWAIT_LIT(test, BIT(4) | BIT(5) | BIT(6));
-
 	STP16_PUT(test, "frame", 4, 0, 255, 0);
-	STP16_AWAIT_LIT(test, BIT(5));
+	STP16_EXPECT_BYTES(test, "frame", 4, STP16_ON_HEX " " STP16_ON_HEX " " STP16_ON_HEX);
 	STP16_EXPECT_FILE(test, STP16_OUT(4, "multi_intensity"), "255 255 255");
+}
+
+static void a_lamp_test_covers_the_picture_until_it_ends(struct kunit *test)
+{
+	STP16_BIND(test, STP16_WITH(STP16_LED(0), STP16_ON, STP16_LED(1), STP16_LED(2)));
+	STP16_ECHO(test, "lamp_test_ms", "60000");
+	STP16_AWAIT_LIT(test, BIT(0) | BIT(1) | BIT(2));
+
+	STP16_PUT(test, "lamp_test_frame", 0, 0, 255, 0);
+	STP16_ECHO(test, STP16_OUT(2, "brightness"), "255");
+	STP16_AWAIT_LIT(test, BIT(1));
+
+	STP16_ECHO(test, "lamp_test_ms", "1");
+	STP16_AWAIT_LIT(test, BIT(0) | BIT(2));
+	STP16_EXPECT_BYTES(test, "lamp_test_frame", 0, "ff ff ff");
 }
 
 static struct kunit_case leds_cases[] = {
@@ -79,7 +104,9 @@ static struct kunit_case leds_cases[] = {
 	KUNIT_CASE(children_name_their_leds_and_nothing_else_lights),
 	KUNIT_CASE(a_frame_and_the_leds_are_one_picture),
 	KUNIT_CASE(a_multicolor_led_lights_the_colors_that_have_an_intensity),
-	KUNIT_CASE(under_a_trigger_a_frame_shows_and_leaves_the_color),
+	KUNIT_CASE(a_frame_passes_over_an_led_until_its_trigger_is_removed),
+	KUNIT_CASE(a_frame_passes_over_all_colors_of_an_led_with_a_trigger),
+	KUNIT_CASE(a_lamp_test_covers_the_picture_until_it_ends),
 	{ }
 };
 

@@ -143,16 +143,18 @@ def test_stale_frames_do_not_wear_a_fading_colour_down(board):
     assert led["multi_intensity"] == ORANGE and max(reds[-10:]) > 200 and min(reds) < 50
 
 
-def test_under_a_trigger_a_frame_shows_until_the_next_step(board):
+def test_a_blinking_led_takes_a_new_colour_but_no_frame(board):
     chain, led = rgb_chain(board)
-    led["multi_intensity"] = ORANGE
-    for name, value in (("trigger", "timer"), ("delay_on", 1000), ("delay_off", 20)):
+    for name, value in (("trigger", "timer"), ("delay_on", 100), ("delay_off", 300)):
         led[name] = value
-    time.sleep(0.1)
+    time.sleep(0.4)
+    while any(frame_of(chain)):
+        time.sleep(0.01)
+    assert led["brightness"] == "255"
+    led["multi_intensity"] = ORANGE
     chain.show([0, 0, 102])
-    assert steps(chain) == about([0, 0, 102])
-    time.sleep(0.6)
-    assert steps(chain) == about([255, 80, 0])
+    light = [255 * duty for duty in chain.pins.measure(4).duty()[:3]]
+    assert light == pytest.approx([255 / 4, 80 / 4, 0], rel=0.05)
 
 
 @pytest.mark.parametrize("parameters", ["", "cie1931"])

@@ -4,8 +4,10 @@ obj-$(CONFIG_LEDS_STP16_CORE)		+= leds-stp16-core.o
 obj-$(CONFIG_LEDS_STP16_GPIO)		+= leds-stp16-gpio.o
 obj-$(CONFIG_LEDS_STP16_SPI)		+= leds-stp16-spi.o
 
-leds-stp16-core-y := children.o config.o core.o curve.o leds.o levels.o property.o sysfs.o
+leds-stp16-core-y := attr.o children.o config.o core.o curve.o leds.o levels.o property.o sysfs.o
 leds-stp16-core-y += wire.o worker.o
+leds-stp16-core-y += blink.o
+leds-stp16-core-y += lamp.o
 leds-stp16-core-y += rext.o
 leds-stp16-core-y += lines.o
 leds-stp16-core-y += policy.o

@@ -5,16 +5,16 @@
  *	leds, sysfs --> levels --> worker --> wire --> bus
  *	lines ---------------------------------^
  *
- * Lock order: stp16_leds.frame_lock, an LED's led_access, stp16_levels.lock;
- * and stp16_wire.lines_lock, the bus's own.
+ * Lock order: stp16_leds.frame_lock, an LED's led_access, stp16_blink.lock,
+ * stp16_levels.lock; and stp16_wire.lines_lock, the bus's own.
  */
 #ifndef _LEDS_STP16_CHAIN_H
 #define _LEDS_STP16_CHAIN_H
 
 #include <linux/led-class-multicolor.h>
-#include <linux/list.h>
 #include <linux/types.h>
 
+#include "blink.h"
 #include "levels.h"
 #include "wire.h"
 
@@ -45,6 +45,8 @@ struct kthread_work;
  * @wire: the pins
  * @levels: what users have set
  * @leds: the LED class devices
+ * @blink: their blinking
+ * @lamp: the lamp test
  * @worker: the thread that owns the wire
  * @dim: dimming; NULL in a build without it
  * @faults: fault detection; NULL if the build or the wiring allows none
@@ -67,6 +69,8 @@ struct stp16_chain {
 	struct stp16_wire wire;
 	struct stp16_levels *levels;
 	struct stp16_leds *leds;
+	struct stp16_blink *blink;
+	struct stp16_lamp *lamp;
 	struct stp16_worker *worker;
 	struct stp16_dim *dim;
 	struct stp16_faults *faults;
@@ -91,6 +95,7 @@ struct stp16_color {
  * @output: its lowest output
  * @multicolor: it is a multicolor LED
  * @limit: its greatest brightness
+ * @limited: firmware does not allow it full light
  * @brightness: its brightness at first
  * @num_colors: the number of its outputs
  * @colors: those, in the order of multi_index
@@ -100,6 +105,7 @@ struct stp16_led_spec {
 	u32 output;
 	bool multicolor;
 	u32 limit;
+	bool limited;
 	u32 brightness;
 	unsigned int num_colors;
 	struct stp16_color colors[LED_COLOR_ID_MAX];
@@ -109,13 +115,15 @@ struct stp16_led_spec {
  * struct stp16_led - an LED; a plain one is kept as one colour at full intensity
  * @mc: its class device
  * @chain: its chain
- * @node: its place in the chain's list, if it is multicolor
+ * @multicolor: it is a multicolor LED, though it may have one colour
+ * @blinker: how it blinks
  * @colors: its outputs
  */
 struct stp16_led {
 	struct led_classdev_mc mc;
 	struct stp16_chain *chain;
-	struct list_head node;
+	bool multicolor;
+	struct stp16_blinker blinker;
 	struct mc_subled colors[];
 };
 
@@ -123,6 +131,12 @@ static inline struct stp16_led *to_stp16_led(struct led_classdev *cdev)
 {
 	return container_of(lcdev_to_mccdev(cdev), struct stp16_led, mc);
 }
+
+/* attr.c */
+bool stp16_is_text(const char *buf, size_t count);
+const char *stp16_parse_word(char word[STP16_WORD_SIZE], const char *buf, size_t count);
+int stp16_parse_u32(const char *buf, size_t count, u32 min, u32 max, u32 *value);
+int stp16_sysfs_add_sized(struct stp16_chain *chain, const struct bin_attribute *model);
 
 /* children.c */
 int stp16_add_children(struct stp16_chain *chain);
@@ -156,9 +170,6 @@ void stp16_warn_ignored(struct device *dev, const struct fwnode_handle *node, co
 			const char *reason);
 
 /* sysfs.c */
-const char *stp16_parse_word(char word[STP16_WORD_SIZE], const char *buf, size_t count);
-int stp16_parse_u32(const char *buf, size_t count, u32 min, u32 max, u32 *value);
-int stp16_sysfs_add_sized(struct stp16_chain *chain, const struct bin_attribute *model);
 int stp16_sysfs_add(struct stp16_chain *chain);
 
 /* worker.c */

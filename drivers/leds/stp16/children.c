@@ -14,6 +14,8 @@
 #include "chain.h"
 #include "dim/dim.h"
 
+#define STP16_TOO_BRIGHT	"the LED would be lit in full, above its max-brightness"
+
 static int stp16_read_reg(struct stp16_chain *chain, struct fwnode_handle *node, u32 *reg)
 {
 	if (!fwnode_property_present(node, "reg"))
@@ -22,7 +24,7 @@ static int stp16_read_reg(struct stp16_chain *chain, struct fwnode_handle *node,
 	return stp16_read_u32(chain->dev, node, "reg", 0, chain->outputs - 1, reg);
 }
 
-/* Reads what @node says of one output. A multicolor LED's node speaks for all of its own. */
+/* Applies @node's dot correction and current limit to @output. */
 static int stp16_read_limits(struct stp16_chain *chain, struct fwnode_handle *node, u32 output)
 {
 	unsigned int chip = output % chain->columns / chain->chip->outputs;
@@ -99,7 +101,10 @@ static int stp16_compare_colors(const void *a, const void *b)
 {
 	const struct stp16_color *x = a, *y = b;
 
-	return x->id != y->id ? (int)(x->id - y->id) : (int)(x->output - y->output);
+	if (x->id != y->id)
+		return (int)x->id - (int)y->id;
+
+	return (int)x->output - (int)y->output;
 }
 
 static int stp16_read_colors(struct stp16_chain *chain, struct stp16_led_spec *spec)
@@ -148,26 +153,39 @@ static int stp16_read_colors(struct stp16_chain *chain, struct stp16_led_spec *s
 	return 0;
 }
 
-static int stp16_read_brightness(struct device *dev, struct stp16_led_spec *spec)
+static int stp16_read_max_brightness(struct device *dev, struct stp16_led_spec *spec)
+{
+	u32 limit = STP16_FULL;
+	int ret;
+
+	ret = stp16_read_u32(dev, spec->node, "max-brightness", 1, U32_MAX, &limit);
+	if (ret)
+		return ret;
+
+	if (limit > STP16_FULL)
+		stp16_warn_ignored(dev, spec->node, "max-brightness", "no level is above 255");
+
+	/* Without dimming the greatest brightness is 1, so a limit of 1 then allows full light. */
+	spec->limited = limit < STP16_FULL && limit != STP16_MAX_BRIGHTNESS;
+	spec->limit = min_t(u32, limit, STP16_MAX_BRIGHTNESS);
+
+	if (spec->limited)
+		stp16_warn_ignored(dev, spec->node, "panic-indicator", STP16_TOO_BRIGHT);
+
+	return 0;
+}
+
+static int stp16_read_default_state(struct device *dev, struct stp16_led_spec *spec)
 {
 	u32 brightness = U32_MAX;
 	const char *state = "";
 	int ret;
 
-	spec->limit = STP16_FULL;
-	ret = stp16_read_u32(dev, spec->node, "max-brightness", 1, U32_MAX, &spec->limit);
-	if (ret)
-		return ret;
-
-	if (spec->limit > STP16_FULL)
-		stp16_warn_ignored(dev, spec->node, "max-brightness", "no level is above 255");
-	spec->limit = min_t(u32, spec->limit, STP16_MAX_BRIGHTNESS);
-
 	ret = stp16_read_u32(dev, spec->node, "default-brightness", 0, U32_MAX, &brightness);
 	if (ret)
 		return ret;
 
-	/* Matching the string would allocate, and a failure would read as "off". */
+	/* fwnode_property_match_string() allocates, and its failure would look like "off". */
 	fwnode_property_read_string(spec->node, "default-state", &state);
 	if (!strcmp(state, "on")) {
 		spec->brightness = min(brightness, spec->limit);
@@ -194,6 +212,12 @@ static int stp16_read_retain(struct stp16_chain *chain, const struct stp16_led_s
 		return dev_err_probe(chain->dev, -EINVAL, "%pfwP: %s would leave a row on\n",
 				     spec->node, name);
 
+	/* Nothing dims an LED while the system is stopped. */
+	if (spec->limited) {
+		stp16_warn_ignored(chain->dev, spec->node, name, STP16_TOO_BRIGHT);
+		return 0;
+	}
+
 	for (unsigned int i = 0; i < spec->num_colors; i++)
 		__set_bit(spec->colors[i].output, keep);
 
@@ -219,8 +243,14 @@ static int stp16_read_led(struct stp16_chain *chain, struct stp16_led_spec *spec
 	if (ret)
 		return ret;
 
-	ret = spec->multicolor ? stp16_read_colors(chain, spec) :
-				 stp16_read_output(chain, spec, node);
+	if (spec->multicolor)
+		ret = stp16_read_colors(chain, spec);
+	else
+		ret = stp16_read_output(chain, spec, node);
+	if (ret)
+		return ret;
+
+	ret = stp16_read_max_brightness(dev, spec);
 	if (ret)
 		return ret;
 
@@ -232,7 +262,7 @@ static int stp16_read_led(struct stp16_chain *chain, struct stp16_led_spec *spec
 	if (ret)
 		return ret;
 
-	return stp16_read_brightness(dev, spec);
+	return stp16_read_default_state(dev, spec);
 }
 
 static int stp16_add_child(struct stp16_chain *chain, struct fwnode_handle *node)
@@ -248,6 +278,13 @@ static int stp16_add_child(struct stp16_chain *chain, struct fwnode_handle *node
 		return ret;
 
 	stp16_warn_child(chain, node);
+
+	/* Its outputs stay declared, so they do not become GPIO lines. */
+	if (spec.limited && !IS_ENABLED(CONFIG_LEDS_STP16_DIM)) {
+		dev_warn(chain->dev, "%pfwP: is left dark, as max-brightness cannot be kept: %s\n",
+			 node, STP16_NO_DIM);
+		return 0;
+	}
 
 	return stp16_leds_add(chain, &spec);
 }

@@ -42,15 +42,29 @@ enum stp16_change {
 int stp16_levels_init(struct stp16_chain *chain, void (*changed)(struct stp16_chain *chain));
 void stp16_levels_declare(struct stp16_chain *chain, unsigned int output, u8 limit);
 
-/* These work in any context. */
+/* All that follows works in any context. */
+
+/* For the LEDs and the chain's files */
 void stp16_levels_set_led(struct stp16_chain *chain, const struct mc_subled *colors,
 			  unsigned int num_colors, unsigned int brightness);
+void stp16_levels_blink_off(struct stp16_chain *chain, const unsigned long *outputs);
 void stp16_levels_read_frame(struct stp16_chain *chain, u8 *bytes, unsigned int first,
 			     unsigned int count);
+void stp16_levels_begin_frame(struct stp16_chain *chain);
 void stp16_levels_write_frame(struct stp16_chain *chain, const u8 *bytes, unsigned int first,
-			      unsigned int count, unsigned long *changed);
+			      unsigned int count, unsigned long *outputs);
 enum stp16_curve stp16_levels_curve(struct stp16_chain *chain);
+
+/* For a lamp test */
+void stp16_levels_read_test(struct stp16_chain *chain, u8 *bytes, unsigned int first,
+			    unsigned int count);
+void stp16_levels_write_test(struct stp16_chain *chain, const u8 *bytes, unsigned int first,
+			     unsigned int count);
+void stp16_levels_set_testing(struct stp16_chain *chain, bool testing);
+
+/* For the wire's owner */
 void stp16_levels_to_pattern(struct stp16_chain *chain, const unsigned long *outputs, u8 *pattern);
+void stp16_levels_retained(struct stp16_chain *chain, const unsigned long *keep, u8 *pattern);
 
 /* For dimming */
 void stp16_levels_set_curve(struct stp16_chain *chain, enum stp16_curve curve);

@@ -3,38 +3,11 @@
 
 #include <linux/device.h>
 #include <linux/export.h>
-#include <linux/kstrtox.h>
-#include <linux/string.h>
 #include <linux/sysfs.h>
 
 #include "chain.h"
 #include "dim/dim.h"
-
-/**
- * struct stp16_sized_file - a binary file that has a byte for each output
- * @dev: the chain's device
- * @attr: the file
- */
-struct stp16_sized_file {
-	struct device *dev;
-	const struct bin_attribute attr;
-};
-
-/* Returns @buf without surrounding white space; empty if it is too long or not text. */
-const char *stp16_parse_word(char word[STP16_WORD_SIZE], const char *buf, size_t count)
-{
-	return strscpy(word, buf, STP16_WORD_SIZE) == count ? strim(word) : "";
-}
-
-int stp16_parse_u32(const char *buf, size_t count, u32 min, u32 max, u32 *value)
-{
-	char word[STP16_WORD_SIZE];
-
-	if (kstrtou32(stp16_parse_word(word, buf, count), 10, value))
-		return -EINVAL;
-
-	return *value < min || *value > max ? -EINVAL : 0;
-}
+#include "lamp.h"
 
 static ssize_t label_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
@@ -66,10 +39,32 @@ static ssize_t output_current_microamp_show(struct device *dev, struct device_at
 }
 static DEVICE_ATTR_RO(output_current_microamp);
 
+static ssize_t lamp_test_ms_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", stp16_lamp_ms_left(dev_get_drvdata(dev)));
+}
+
+static ssize_t lamp_test_ms_store(struct device *dev, struct device_attribute *attr,
+				  const char *buf, size_t count)
+{
+	u32 ms;
+	int ret;
+
+	ret = stp16_parse_u32(buf, count, 0, STP16_MAX_LAMP_TEST_MS, &ms);
+	if (ret)
+		return ret;
+
+	stp16_lamp_test(dev_get_drvdata(dev), ms);
+
+	return count;
+}
+static DEVICE_ATTR_RW(lamp_test_ms);
+
 static struct attribute *stp16_attrs[] = {
 	&dev_attr_label.attr,
 	&dev_attr_rows.attr,
 	&dev_attr_output_current_microamp.attr,
+	&dev_attr_lamp_test_ms.attr,
 	NULL
 };
 
@@ -118,42 +113,37 @@ static ssize_t frame_write(struct file *file, struct kobject *kobj,
 
 static const BIN_ATTR(frame, 0644, frame_read, frame_write, 0);
 
-static void stp16_sysfs_remove_sized(void *data)
+static ssize_t lamp_test_frame_read(struct file *file, struct kobject *kobj,
+				    const struct bin_attribute *attr, char *buf, loff_t off,
+				    size_t count)
 {
-	struct stp16_sized_file *file = data;
+	stp16_levels_read_test(dev_get_drvdata(kobj_to_dev(kobj)), (u8 *)buf, off, count);
 
-	device_remove_bin_file(file->dev, &file->attr);
+	return count;
 }
 
-/* Adds a file like @model whose size is the chain's own, as no group can before Linux 6.13. */
-int stp16_sysfs_add_sized(struct stp16_chain *chain, const struct bin_attribute *model)
+static ssize_t lamp_test_frame_write(struct file *file, struct kobject *kobj,
+				     const struct bin_attribute *attr, char *buf, loff_t off,
+				     size_t count)
 {
-	struct attribute attr = model->attr;
-	struct stp16_sized_file *file;
-	int ret;
+	stp16_levels_write_test(dev_get_drvdata(kobj_to_dev(kobj)), (u8 *)buf, off, count);
 
-	sysfs_attr_init(&attr);
-
-	const struct stp16_sized_file sized = {
-		.dev = chain->dev,
-		.attr.attr = attr,
-		.attr.size = chain->outputs,
-		.attr.read = model->read,
-		.attr.write = model->write,
-	};
-
-	file = devm_kmemdup(chain->dev, &sized, sizeof(sized), GFP_KERNEL);
-	if (!file)
-		return -ENOMEM;
-
-	ret = device_create_bin_file(chain->dev, &file->attr);
-	if (ret)
-		return ret;
-
-	return devm_add_action_or_reset(chain->dev, stp16_sysfs_remove_sized, file);
+	return count;
 }
+
+static const BIN_ATTR(lamp_test_frame, 0644, lamp_test_frame_read, lamp_test_frame_write, 0);
 
 int stp16_sysfs_add(struct stp16_chain *chain)
 {
+	int ret;
+
+	ret = stp16_lamp_init(chain);
+	if (ret)
+		return ret;
+
+	ret = stp16_sysfs_add_sized(chain, &bin_attr_lamp_test_frame);
+	if (ret)
+		return ret;
+
 	return stp16_sysfs_add_sized(chain, &bin_attr_frame);
 }
