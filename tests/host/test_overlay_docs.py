@@ -92,6 +92,11 @@ def test_the_pwm_channel_follows_the_pin_unless_it_is_given(words, pwm, pin):
     assert (props["pwms"].cells()[1:], props["oe-gpios"].cells()[1]) == ([pwm, 50000, 1], pin)
 
 
+def test_a_decoders_enable_is_active_low():
+    props = load("stp16-gpio").set("row_enable=5,addr_rows=8,no_oe").device().props
+    assert props["row-enable-gpios"].cells()[1:] == [5, 1] and "oe-gpios" not in props
+
+
 @pytest.mark.parametrize("words, wanted", [
     ("reg_rows=7", {"st,rows": [7], "st,row-register-bits": [8]}),
     ("reg_bits=16,row_low=0,reg_first=off", {"st,row-register-bits": [16]}),

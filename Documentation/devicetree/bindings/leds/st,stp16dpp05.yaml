@@ -75,8 +75,6 @@ properties:
     maxItems: 1
     description:
       /OE, flagged GPIO_ACTIVE_LOW. Without it and without pwms, /OE is tied low.
-      Where /OE is tied low and a decoder selects the rows, this is the decoder's
-      enable input instead, and error detection must not be wired.
 
   pwms:
     maxItems: 1
@@ -102,6 +100,12 @@ properties:
     minItems: 1
     maxItems: 5
     description: The inputs of a decoder that selects a row, lowest bit first.
+
+  row-enable-gpios:
+    maxItems: 1
+    description:
+      The decoder's enable input, asserted while a row is selected. Without
+      oe-gpios, it also switches the light on and off.
 
   gpio-controller:
     description:
@@ -322,9 +326,9 @@ required:
 dependencies:
   gpio-controller: ['#gpio-cells']
   gpio-line-names: [gpio-controller]
-  row-address-gpios: [oe-gpios]
+  row-enable-gpios: [row-address-gpios]
   st,row-register-active-low: ['st,row-register-bits']
-  st,row-register-bits: [oe-gpios]
+  st,row-register-bits: [le-gpios, oe-gpios]
   st,row-register-first: ['st,row-register-bits']
 
 allOf:
@@ -355,6 +359,14 @@ allOf:
         - required: [row-gpios]
         - required: [row-address-gpios]
         - required: ['st,row-register-bits']
+
+  - if:
+      required:
+        - row-address-gpios
+    then:
+      anyOf:
+        - required: [oe-gpios]
+        - required: [row-enable-gpios]
 
   - if:
       required:
