@@ -67,7 +67,7 @@ def test_short_pulses_are_breaches(board, pins, by_hand, pin, first, breach):
 
 @pytest.mark.parametrize("chip, width, shortest_ns", [
     ("stp16dpp05", 16, 100), ("stp08dp05", 8, 200), ("stp16dp05", 16, 100),
-    ("stp16cpc26", 16, 150)])
+    ("stp16cpc26", 16, 150), ("stp16cpc05", 16, 200)])
 def test_each_chip_has_its_shortest_oe_pulse(board, pins, chip, width, shortest_ns):
     pins.take_chain()
     board.wire("gpio", 1, width, f"chip={chip}")

@@ -10,7 +10,7 @@ from statistics import median
 import pytest
 
 from rig import planner_instructions
-from rig.guest.board import BOARDS, QUIET
+from rig.guest.board import BOARDS, LEDS, QUIET, write
 from rig.guest.pins import CLK, SDO
 from rig.overlay import Overlay
 
@@ -108,6 +108,16 @@ def test_lateness_and_cpu_time_can_differ(board, no_slack, name, late_us, cpu_us
     assert cost["cpu_ns"] / 400 == pytest.approx(1000 * cpu_us, rel=0.1)
 
 
+@pytest.mark.parametrize("runtime_pm", [0, 1])
+def test_runtime_pm_without_a_delay_suspends_after_each_message(board, request, runtime_pm):
+    board.part.set(spi_runtime_pm=runtime_pm)
+    bus = request.getfixturevalue("spidev")
+    before = board.part.read()["spi_suspends"]
+    cost = during(board, lambda: [(bus.write(bytes(2)), time.sleep(0.001)) for _ in range(50)])
+    assert board.part.read()["spi_suspends"] - before == 50 * runtime_pm
+    assert cost["wake_ups"] == pytest.approx(50 + 50 * runtime_pm, abs=5)
+
+
 def test_a_zero_has_long_stalls(board, no_slack):
     board.use("zero")
     late = []
@@ -147,6 +157,23 @@ def test_the_probe_finds_how_long_interrupts_are_off(board):
     board.part.set("clear")
     lateness_us(100)
     assert board.part.read()["irq_latency_ns"] == pytest.approx(40_000, abs=2500)
+
+
+def test_a_timers_handler_is_timed_without_its_entry_or_a_stall(board):
+    """The pattern trigger sets its LED in a timer's handler."""
+    tree = Overlay()
+    tree.fragment("/").child("leds").set({"compatible": "gpio-leds"}).child("led").set({
+        "label": "lamp", "gpios": ["gpio", 26, 0], "linux,default-trigger": "pattern"})
+    board.apply(tree)
+    time.sleep(0.02)
+    write(LEDS / "lamp/hr_pattern", "1 1 1 0 0 1 0 0")
+    board.use("harsh")
+    board.part.set("clear", gpio_ns=7000)
+    time.sleep(0.3)
+    assert board.part.read()["handler_ns"] == 7000
+    write(LEDS / "lamp/trigger", "none")
+    board.part.set("clear")
+    assert board.part.read()["handler_ns"] == 0
 
 
 def test_the_other_device_can_send_4_kib(board, spidev):

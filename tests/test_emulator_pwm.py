@@ -190,3 +190,14 @@ def test_pin_states_on_the_chains_node_hand_the_pad_over(board, pi):
     for levels, function in (([128, 128], PAD_PWM), ([128, 30], PAD_OUTPUT), ([9], PAD_PWM)):
         chain.show(levels, 1.5)
         assert board.part.read().all("functions")[PWM_PIN] == function
+
+
+def test_it_can_refuse_to_suspend_while_a_channel_is_enabled(board, channel):
+    files = channel(4)
+    board.pwm.set(refuses_suspend=1)
+    board.suspend()
+    # The PWM class disables an exported channel for the suspend. A freed one goes on running.
+    assert files["enable"] == "1"
+    write(PWM_CHIP / "unexport", 0)
+    with fails(16):
+        board.suspend()

@@ -3,7 +3,8 @@
  * A chain of STP16DPP05 chips or their siblings, edge by edge.
  *
  * Every chip sees the same CLK, LE and /OE, so they share one mode, and their
- * shift registers are kept as one ring.
+ * shift registers are kept as one ring. A row register is more stages of that
+ * ring, at one of its ends. It is a part of its own, or outputs of the chips.
  */
 
 #include <linux/minmax.h>
@@ -40,6 +41,10 @@ struct emu_wiring {
 	int le;
 	int oe;
 	int sdo;
+	int reg_bits;
+	int reg_first;
+	int reg_inside;
+	int reg_oe;
 };
 
 struct emu_chain {
@@ -67,6 +72,8 @@ struct emu_chain {
 	struct emu_wiring wiring;
 	const struct emu_model *model;
 	int outputs;
+	int first_of_chips;
+	int first_column;
 	bool ring[EMU_MAX_OUTPUTS];
 	int head;
 	bool latch[EMU_MAX_OUTPUTS];
@@ -128,10 +135,24 @@ static void emu_drive_sdo(struct emu_chain *c, u64 now)
 		      now);
 }
 
+static void emu_drive_rows(struct emu_chain *c, bool blank, u64 now)
+{
+	const bool *latch = &c->latch[c->wiring.reg_first ? 0 : c->panel.columns];
+	u32 stages = 0;
+
+	for (int i = 0; i < c->wiring.reg_bits; i++)
+		stages |= (u32)latch[i] << i;
+	emu_panel_set_stages(&c->panel, stages, blank && c->wiring.reg_oe, now);
+}
+
 static void emu_relight(struct emu_chain *c, u64 now)
 {
-	emu_panel_drive(&c->panel, emu_pad_level(c->wiring.oe) ? NULL : c->latch, c->awake_at,
-			c->wiring.width, now);
+	bool blank = emu_pad_level(c->wiring.oe);
+
+	if (c->wiring.reg_bits)
+		emu_drive_rows(c, blank, now);
+	emu_panel_drive(&c->panel, blank ? NULL : &c->latch[c->first_column],
+			&c->awake_at[c->first_column / 8], now);
 	if (c->detecting)
 		c->most_tested = max(c->most_tested, c->panel.light.count);
 }
@@ -139,13 +160,14 @@ static void emu_relight(struct emu_chain *c, u64 now)
 /* An STP16DPP05 powers down while it holds only zeros. */
 static void emu_latch_changed(struct emu_chain *c, u64 now)
 {
-	int width = c->wiring.width, chip;
+	int width = c->wiring.width, chip, first;
 	bool asleep;
 
 	for (chip = 0; chip < c->wiring.chips; chip++) {
-		asleep = c->model->powers_down && !memchr_inv(&c->latch[chip * width], 0, width);
+		first = c->first_of_chips + chip * width;
+		asleep = c->model->powers_down && !memchr_inv(&c->latch[first], 0, width);
 		if (c->asleep[chip] && !asleep)
-			c->awake_at[chip] = now + c->wake_ns;
+			memset64(&c->awake_at[first / 8], now + c->wake_ns, width / 8);
 		c->asleep[chip] = asleep;
 	}
 	emu_relight(c, now);
@@ -197,8 +219,8 @@ static void emu_sense(struct emu_chain *c, u64 now)
 {
 	int i;
 
-	for (i = 0; i < c->outputs; i++)
-		c->result[i] = emu_judge(c, i, now);
+	for (i = 0; i < c->panel.columns; i++)
+		c->result[c->first_column + i] = emu_judge(c, i, now);
 	emu_load_result(c);
 }
 
@@ -338,7 +360,6 @@ static bool emu_chain_needs_edges(struct emu_listener *self, const struct emu_pu
 {
 	struct emu_chain *c = emu_chain_of(self);
 	u64 pins = pulses->pins;
-	int chip;
 
 	if (!c->outputs)
 		return false;
@@ -347,9 +368,11 @@ static bool emu_chain_needs_edges(struct emu_listener *self, const struct emu_pu
 		return true;
 	if (!emu_pins_include(pins, c->wiring.oe))
 		return false;
+	if (c->wiring.reg_bits)
+		return true;
 
-	for (chip = 0; chip < c->wiring.chips; chip++)
-		if (c->awake_at[chip] + 2 * pulses->period_ns > pulses->start)
+	for (int i = 0; i < c->outputs / 8; i++)
+		if (c->awake_at[i] + 2 * pulses->period_ns > pulses->start)
 			return true;
 
 	return emu_light_needs_edges(&c->panel.light);
@@ -411,12 +434,14 @@ static void emu_restart(struct emu_chain *c, u64 now)
 static int emu_power(struct emu_chain *c, u64 now)
 {
 	const struct emu_model *model = emu_model_find(c->next.chip, c->next.width);
+	int bits = c->next.reg_bits, added = c->next.reg_inside ? 0 : bits;
+	int outputs = c->next.chips * c->next.width + added;
 	int ret;
 
-	if (!model)
+	if (!model || bits % 8 || (bits && outputs <= bits) || outputs > EMU_MAX_OUTPUTS)
 		return -EINVAL;
 
-	ret = emu_panel_fit(&c->panel, c->next.chips * c->next.width, now);
+	ret = emu_panel_fit(&c->panel, outputs - bits, bits, now);
 	if (ret)
 		return ret;
 
@@ -425,7 +450,9 @@ static int emu_power(struct emu_chain *c, u64 now)
 
 	c->wiring = c->next;
 	c->model = model;
-	c->outputs = c->wiring.chips * c->wiring.width;
+	c->outputs = outputs;
+	c->first_of_chips = c->wiring.reg_first ? added : 0;
+	c->first_column = c->wiring.reg_first ? bits : 0;
 	c->head = 0;
 
 	emu_restart(c, now);
@@ -476,15 +503,16 @@ static void emu_chain_show(void *state, struct seq_file *m)
 		   c->clocks, c->loads, c->entries, c->detections);
 	seq_printf(m, "detecting %d\nblank_ns %llu\nmost_tested %d\n",
 		   c->detecting, blank_ns, c->most_tested);
-	emu_show_set(m, "latched", c->latch, c->outputs);
+	emu_show_set(m, "latched", &c->latch[c->first_column], c->panel.columns);
 }
 
 static void emu_chain_report(struct emu_listener *self, const char *when)
 {
 	struct emu_chain *c = emu_chain_of(self);
+	const bool *columns = &c->latch[c->first_column];
 
 	if (c->outputs)
-		emu_panel_report(&c->panel, emu_pad_goes_low(c->wiring.oe) ? c->latch : NULL, when);
+		emu_panel_report(&c->panel, emu_pad_goes_low(c->wiring.oe) ? columns : NULL, when);
 }
 
 #define CHAIN_KNOB(...)	EMU_KNOB(struct emu_chain, __VA_ARGS__)
@@ -504,6 +532,10 @@ static const struct emu_knob emu_chain_knobs[] = {
 	WIRING_KNOB(le, 25, EMU_UNWIRED, EMU_PINS - 1),
 	WIRING_KNOB(oe, 6, EMU_UNWIRED, EMU_PINS - 1),
 	WIRING_KNOB(sdo, 9, EMU_UNWIRED, EMU_PINS - 1),
+	WIRING_KNOB(reg_bits, 0, 0, EMU_MAX_ROWS),
+	WIRING_KNOB(reg_first, 0, 0, 1),
+	WIRING_KNOB(reg_inside, 0, 0, 1),
+	WIRING_KNOB(reg_oe, 1, 0, 1),
 	CHAIN_KNOB(late, 1, 0, 1),
 	CHAIN_KNOB(sense_ns, EMU_SENSE_NS, 0, 1000000),
 	CHAIN_KNOB(result_waits_ns, -1, -1, INT_MAX),

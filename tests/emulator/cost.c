@@ -20,6 +20,7 @@ struct emu_costs emu_costs;
 
 static u64 emu_timer_irqs, emu_wake_ups, emu_plans, emu_dozed_ns;
 static u64 emu_loaded_at, emu_reads_since_waking;
+static u64 emu_handler_began, emu_handler_ns;
 static struct task_struct *emu_unpaid;
 
 static u32 emu_draw_ns(int least, int most)
@@ -76,6 +77,7 @@ static void emu_charge_timer(void)
 
 	emu_timer_irqs++;
 	ndelay(emu_costs.timer_ns);
+	emu_handler_began = emu_clock();
 }
 
 static void emu_pay_wake_up(void)
@@ -109,18 +111,41 @@ void emu_cost_use_board(void)
 	}
 }
 
+void emu_cost_time_handler(void)
+{
+	if (emu_clock_is_exact() && in_hardirq())
+		emu_handler_ns = max(emu_handler_ns, emu_clock() - emu_handler_began);
+}
+
+void emu_cost_discount(u64 ns)
+{
+	if (emu_clock_is_exact() && in_hardirq())
+		emu_handler_began += ns;
+}
+
 /* tests/rig/host/planner-charge.c calls this before each run of the driver's planner. */
 static void emu_charge_plan(void)
 {
 	emu_plans++;
 	emu_spend((u64)emu_costs.plan_instructions * emu_costs.instruction_ns);
+	emu_cost_time_handler();
+}
+
+static int emu_cost_act(void *state, const char *word, const char *arg)
+{
+	if (strcmp(word, "clear"))
+		return EMU_UNKNOWN_WORD;
+
+	emu_handler_ns = 0;
+
+	return 0;
 }
 
 static void emu_cost_show(void *state, struct seq_file *m)
 {
 	seq_printf(m, "now_ns %llu\nidle_ns %llu\ntimer_irqs %llu\nwake_ups %llu\n", emu_now(),
 		   emu_idle_ns() + emu_dozed_ns, emu_timer_irqs, emu_wake_ups);
-	seq_printf(m, "plans %llu\n", emu_plans);
+	seq_printf(m, "plans %llu\nhandler_ns %llu\n", emu_plans, emu_handler_ns);
 }
 
 static const struct emu_knob emu_cost_knobs[] = {
@@ -147,6 +172,7 @@ void emu_cost_init(void)
 		.file = "board",
 		.state = &emu_costs,
 		.knobs = emu_cost_knobs,
+		.act = emu_cost_act,
 		.show = emu_cost_show,
 	};
 

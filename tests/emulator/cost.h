@@ -2,6 +2,8 @@
 #ifndef _EMU_COST_H
 #define _EMU_COST_H
 
+#include <linux/types.h>
+
 /* The knobs of the cost model */
 struct emu_costs {
 	int gpio_ns;
@@ -24,6 +26,12 @@ extern struct emu_costs emu_costs;
 
 /* In a thread, before it uses a GPIO, SPI or the PWM */
 void emu_cost_use_board(void);
+
+/* In any context, after a GPIO operation */
+void emu_cost_time_handler(void);
+
+/* The same, after the board itself has kept the CPU for @ns */
+void emu_cost_discount(u64 ns);
 
 void emu_cost_init(void);
 void emu_cost_start(void);

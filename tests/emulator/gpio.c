@@ -42,6 +42,7 @@ static void emu_gpio_spend(struct gpio_chip *gc, int ns)
 		usleep_range(emu_costs.expander_ns / 1000, emu_costs.expander_ns / 1000);
 	else
 		emu_spend(ns);
+	emu_cost_time_handler();
 }
 
 static int emu_gpio_get(struct gpio_chip *gc, unsigned int offset)

@@ -6,7 +6,8 @@
 #include "models.h"
 
 const char * const emu_model_names[EMU_MODELS] = {
-	"by-width", "stp16dpp05", "stp08dp05", "stp16dp05", "stp16cpc26", "stp16cp05", "stp08cp05",
+	"by-width", "stp16dpp05", "stp08dp05", "stp16dp05", "stp16cpc26", "stp16cp05",
+	"stp16cpc05", "stp08cp05",
 };
 
 /*
@@ -20,6 +21,7 @@ static const struct emu_model emu_models[] = {
 	[EMU_STP16DP05] = { 16, 16, 100, 8, 5, 15, 36, .detects = true },
 	[EMU_STP16CPC26] = { 16, 16, 150, 8, 5, 15, 36 },
 	[EMU_STP16CP05] = { 16, 20, 200, 8, 5, 15, 36 },
+	[EMU_STP16CPC05] = { 16, 20, 200, 8, 5, 15, 36 },
 	[EMU_STP08CP05] = { 8, 20, 200, 8, 5, 15, 36 },
 };
 

@@ -13,7 +13,7 @@
  * @function: who has it on the host's side
  * @host: the level that each of those would give it, or EMU_UNWIRED
  * @chip: the level that a chip gives it, or EMU_UNWIRED
- * @pulled_up: the board has a resistor on it, which is stronger than the pad's own
+ * @resistor: the level of the board's pull resistor, which beats the pad's own, or EMU_UNWIRED
  * @pwm_goes_low: its PWM channel is set to be low for a part of the time, or all of it
  * @level: what results
  */
@@ -21,7 +21,7 @@ struct emu_pad {
 	enum emu_function function;
 	int host[EMU_FUNCTIONS];
 	int chip;
-	bool pulled_up;
+	int resistor;
 	bool pwm_goes_low;
 	bool level;
 };
@@ -33,8 +33,10 @@ static bool emu_panicking;
 /* As on a Raspberry Pi after reset. The expander has pull-ups on its upper half. */
 static bool emu_pull(int pin)
 {
-	return emu_pads[pin].pulled_up || pin <= 8 ||
-	       pin >= EMU_EXPANDER_BASE + EMU_EXPANDER_PINS / 2;
+	if (emu_pads[pin].resistor != EMU_UNWIRED)
+		return emu_pads[pin].resistor;
+
+	return pin <= 8 || pin >= EMU_EXPANDER_BASE + EMU_EXPANDER_PINS / 2;
 }
 
 bool emu_pad_follows_chip(int pin)
@@ -186,7 +188,8 @@ void emu_pads_listen(struct emu_listener *listener)
 	list_add_tail(&listener->node, &emu_listeners);
 }
 
-static int emu_fit_pull_ups(const char *list)
+/* Afterwards, just the pins in @list have a resistor to @level. */
+static int emu_fit_resistors(const char *list, int level)
 {
 	DECLARE_BITMAP(pins, EMU_PINS);
 	int pin, ret;
@@ -196,7 +199,10 @@ static int emu_fit_pull_ups(const char *list)
 		return ret;
 
 	for (pin = 0; pin < EMU_PINS; pin++) {
-		emu_pads[pin].pulled_up = test_bit(pin, pins);
+		if (test_bit(pin, pins))
+			emu_pads[pin].resistor = level;
+		else if (emu_pads[pin].resistor == level)
+			emu_pads[pin].resistor = EMU_UNWIRED;
 		emu_pad_update(pin, emu_now());
 	}
 
@@ -208,7 +214,9 @@ static int emu_pads_act(void *state, const char *word, const char *arg)
 	int pin;
 
 	if (!strcmp(word, "pull_up"))
-		return emu_fit_pull_ups(arg);
+		return emu_fit_resistors(arg, 1);
+	if (!strcmp(word, "pull_down"))
+		return emu_fit_resistors(arg, 0);
 	if (strcmp(word, "inputs"))
 		return EMU_UNKNOWN_WORD;
 
@@ -217,6 +225,15 @@ static int emu_pads_act(void *state, const char *word, const char *arg)
 		emu_pad_set_function(pin, EMU_INPUT, emu_now());
 
 	return 0;
+}
+
+static void emu_show_resistors(struct seq_file *m, const char *name, int level)
+{
+	seq_puts(m, name);
+	for (int pin = 0; pin < EMU_PINS; pin++)
+		if (emu_pads[pin].resistor == level)
+			seq_put_decimal_ull(m, " ", pin);
+	seq_putc(m, '\n');
 }
 
 static void emu_pads_show(void *state, struct seq_file *m)
@@ -229,11 +246,9 @@ static void emu_pads_show(void *state, struct seq_file *m)
 	seq_puts(m, "\nfunctions");
 	for (pin = 0; pin < EMU_PINS; pin++)
 		seq_put_decimal_ull(m, " ", emu_pads[pin].function);
-	seq_puts(m, "\npull_up");
-	for (pin = 0; pin < EMU_PINS; pin++)
-		if (emu_pads[pin].pulled_up)
-			seq_put_decimal_ull(m, " ", pin);
 	seq_putc(m, '\n');
+	emu_show_resistors(m, "pull_up", 1);
+	emu_show_resistors(m, "pull_down", 0);
 }
 
 void emu_pads_init(void)
@@ -249,6 +264,7 @@ void emu_pads_init(void)
 		for (function = 0; function < EMU_FUNCTIONS; function++)
 			emu_pads[pin].host[function] = function == EMU_OUTPUT ? 0 : EMU_UNWIRED;
 		emu_pads[pin].chip = EMU_UNWIRED;
+		emu_pads[pin].resistor = EMU_UNWIRED;
 		emu_pads[pin].level = emu_pull(pin);
 	}
 	emu_control_add(&part);

@@ -46,9 +46,8 @@ static void emu_switch_led(struct emu_panel *p, int row, int column, bool on, u6
 			 on ? max(now, p->sinks_from[column]) : now);
 }
 
-/* @sinks is NULL if no output does. Each chip has @width outputs, and a time in @awake_at. */
-void emu_panel_drive(struct emu_panel *p, const bool *sinks, const u64 *awake_at, int width,
-		     u64 now)
+/* @sinks is NULL if no output does. @awake_at has a time for each eight outputs. */
+void emu_panel_drive(struct emu_panel *p, const bool *sinks, const u64 *awake_at, u64 now)
 {
 	int column, row;
 	bool on;
@@ -61,8 +60,10 @@ void emu_panel_drive(struct emu_panel *p, const bool *sinks, const u64 *awake_at
 
 		p->sinks[column] = on;
 		p->sinking += on ? 1 : -1;
-		if (on)
-			p->sinks_from[column] = max(now, awake_at[column / width]);
+		if (on) {
+			p->sinks_from[column] = max(now, awake_at[column / 8]);
+			p->late |= p->conducting & ~p->selected;
+		}
 		for_each_set_bit(row, &p->conducting, EMU_MAX_ROWS)
 			emu_switch_led(p, row, column, on, now);
 	}
@@ -80,14 +81,14 @@ static void emu_switch_row(struct emu_panel *p, int row, bool on, u64 now)
 
 	__assign_bit(row, &p->conducting, on);
 	if (on)
-		p->row[row] = (struct emu_row){ .on_at = now };
+		p->row[row].on_at = now;
 	emu_settle(p, now);
 }
 
 /* Turns off the switches whose time has come, and finds when the next one's does. */
 static void emu_turn_off_rows(struct emu_panel *p, u64 now)
 {
-	unsigned long leaving = p->conducting & ~p->selected;
+	unsigned long leaving = p->conducting & ~p->driven;
 	int row;
 
 	p->engine.next = EMU_NEVER;
@@ -104,34 +105,66 @@ static void emu_panel_run(struct emu_engine *engine, u64 until)
 	emu_turn_off_rows(container_of(engine, struct emu_panel, engine), engine->next);
 }
 
-static unsigned long emu_selected_rows(const struct emu_row_wiring *wiring)
+static unsigned long emu_selected_rows(const struct emu_panel *p)
 {
+	const struct emu_row_wiring *wiring = &p->wiring;
 	unsigned long asserted = 0;
 	int i;
 
 	if (wiring->rows == 1)
 		return BIT(0);
+	if (!wiring->num_pins)
+		return (wiring->row_low ? ~p->stages : p->stages) & GENMASK(wiring->rows - 1, 0);
 
 	for (i = 0; i < wiring->num_pins; i++)
 		__assign_bit(i, &asserted, emu_pad_level(wiring->pins[i]) != wiring->row_low);
 	if (!wiring->decoder)
 		return asserted;
 
-	return asserted < wiring->rows ? BIT(asserted) : 0;
+	return asserted < wiring->rows && !emu_pad_level(wiring->enable) ? BIT(asserted) : 0;
+}
+
+/*
+ * The @rows have just been selected. A pattern that lit a row while its switch was turning off
+ * now proves to be a ghost, unless it was meant for that same row.
+ */
+static void emu_begin_turns(struct emu_panel *p, unsigned long rows)
+{
+	unsigned long ghosts = p->late & ~rows, fresh = rows & ~p->conducting;
+	int row;
+
+	if (ghosts)
+		emu_breach("%s: a ghost in row %*pbl", p->part.file, EMU_MAX_ROWS, &ghosts);
+	p->late = 0;
+
+	for_each_set_bit(row, &fresh, EMU_MAX_ROWS)
+		p->row[row].turn_ns = 0;
 }
 
 static void emu_select_rows(struct emu_panel *p, u64 now)
 {
-	unsigned long selected = emu_selected_rows(&p->wiring);
-	unsigned long dropped = p->selected & ~selected, taken = selected & ~p->conducting;
+	unsigned long selected = emu_selected_rows(p), driven = p->blanked ? 0 : selected;
+	unsigned long dropped = p->driven & ~driven, taken = driven & ~p->conducting;
 	int row;
 
+	if (selected & ~p->selected)
+		emu_begin_turns(p, selected & ~p->selected);
+
 	p->selected = selected;
+	p->driven = driven;
 	for_each_set_bit(row, &dropped, EMU_MAX_ROWS)
 		p->row[row].off_at = now + p->row_off_ns;
 	emu_turn_off_rows(p, now);
 	for_each_set_bit(row, &taken, EMU_MAX_ROWS)
 		emu_switch_row(p, row, true, now);
+}
+
+/* Follows a row register, whose stage 0 is in the lowest bit. */
+void emu_panel_set_stages(struct emu_panel *p, u32 stages, bool blanked, u64 now)
+{
+	p->stages = stages;
+	p->blanked = blanked;
+	emu_select_rows(p, now);
 }
 
 /* Whether a row depends on one of a mask of pins */
@@ -143,7 +176,7 @@ bool emu_panel_uses(const struct emu_panel *p, u64 pins)
 		if (emu_pins_include(pins, p->wiring.pins[i]))
 			return true;
 
-	return false;
+	return emu_pins_include(pins, p->wiring.enable);
 }
 
 void emu_panel_edge(struct emu_panel *p, int pin, u64 now)
@@ -196,8 +229,12 @@ void emu_panel_clear(struct emu_panel *p, u64 now)
 	emu_light_clear(&p->light, now);
 }
 
-static bool emu_rows_can_be_wired(const struct emu_row_wiring *wiring)
+static bool emu_rows_can_be_wired(const struct emu_row_wiring *wiring, int stages)
 {
+	if (!wiring->decoder && wiring->enable != EMU_UNWIRED)
+		return false;
+	if (stages)
+		return !wiring->num_pins && wiring->rows > 1 && wiring->rows <= stages;
 	if (wiring->rows == 1)
 		return !wiring->num_pins;
 	if (!wiring->decoder)
@@ -206,10 +243,13 @@ static bool emu_rows_can_be_wired(const struct emu_row_wiring *wiring)
 	return wiring->num_pins <= EMU_MAX_ADDRESS_PINS && wiring->rows <= BIT(wiring->num_pins);
 }
 
-/* Applies the wiring, with no output sinking. The meters then need clearing. */
-int emu_panel_fit(struct emu_panel *p, int columns, u64 now)
+/*
+ * Applies the wiring, with no output sinking. @stages is the size of the row register, or 0. The
+ * meters then need clearing.
+ */
+int emu_panel_fit(struct emu_panel *p, int columns, int stages, u64 now)
 {
-	if (!emu_rows_can_be_wired(&p->next) || p->next.rows * columns > EMU_MAX_OUTPUTS)
+	if (!emu_rows_can_be_wired(&p->next, stages) || p->next.rows * columns > EMU_MAX_OUTPUTS)
 		return -EINVAL;
 
 	p->wiring = p->next;
@@ -217,10 +257,12 @@ int emu_panel_fit(struct emu_panel *p, int columns, u64 now)
 	memset(p->sinks, 0, sizeof(p->sinks));
 	p->sinking = 0;
 	p->selected = 0;
+	p->driven = 0;
 	p->conducting = 0;
 	p->lit = 0;
+	p->late = 0;
 	emu_light_fit(&p->light, p->wiring.rows * columns);
-	emu_select_rows(p, now);
+	emu_panel_set_stages(p, 0, stages, now);
 
 	return 0;
 }
@@ -299,6 +341,7 @@ static void emu_panel_show(void *state, struct seq_file *m)
 static const struct emu_knob emu_panel_knobs[] = {
 	EMU_KNOB_IN(struct emu_panel, next, rows, 1, 1, EMU_MAX_ROWS),
 	EMU_KNOB_IN(struct emu_panel, next, decoder, 0, 0, 1),
+	EMU_KNOB_IN(struct emu_panel, next, enable, EMU_UNWIRED, EMU_UNWIRED, EMU_PINS - 1),
 	EMU_KNOB_IN(struct emu_panel, next, row_low, 0, 0, 1),
 	EMU_KNOB(struct emu_panel, row_off_ns, 1000, 0, 1000000),
 	EMU_KNOB_IN(struct emu_panel, light, watch, 0, 0, EMU_MAX_OUTPUTS - 1),

@@ -5,6 +5,7 @@
 #include <linux/math64.h>
 #include <linux/mod_devicetable.h>
 #include <linux/platform_device.h>
+#include <linux/pm.h>
 #include <linux/pwm.h>
 
 #include "board.h"
@@ -56,6 +57,7 @@ static struct emu_pwm {
 	int pi;
 	int disabled_level;
 	int extra_tick;
+	int refuses_suspend;
 
 	bool is_pi5;
 	u64 settings;
@@ -265,13 +267,33 @@ static int emu_pwm_probe(struct platform_device *pdev)
 	return devm_pwmchip_add(dev, chip);
 }
 
+/* With the knob, it does as pwm-stm32 and pwm-imx-tpm do. */
+static int emu_pwm_suspend(struct device *dev)
+{
+	guard(emu)();
+
+	for (unsigned int i = 0; i < emu_pwm_channels(); i++)
+		if (emu_pwm.refuses_suspend && emu_pwm.channels[i].enabled)
+			return -EBUSY;
+
+	return 0;
+}
+
+static const struct dev_pm_ops emu_pwm_pm_ops = {
+	.suspend = emu_pwm_suspend,
+};
+
 static const struct of_device_id emu_pwm_match[] = {
 	{ .compatible = "emulated-pwm" },
 	{ }
 };
 
 struct platform_driver emu_pwm_driver = {
-	.driver = { .name = "emulated-pwm", .of_match_table = emu_pwm_match },
+	.driver = {
+		.name = "emulated-pwm",
+		.of_match_table = emu_pwm_match,
+		.pm = &emu_pwm_pm_ops,
+	},
 	.probe = emu_pwm_probe,
 };
 
@@ -294,6 +316,7 @@ void emu_pwm_init(void)
 		EMU_KNOB(struct emu_pwm, pi, 5, 4, 5),
 		EMU_KNOB(struct emu_pwm, disabled_level, 0, 0, 1),
 		EMU_KNOB(struct emu_pwm, extra_tick, 0, 0, 1),
+		EMU_KNOB(struct emu_pwm, refuses_suspend, 0, 0, 1),
 		{ }
 	};
 	static struct emu_part part = {

@@ -58,7 +58,10 @@ static struct emu_spi emu_spis[] = { { 9, 10, 11 }, { 19, 20, 21 } };
 static struct emu_spi_knobs {
 	int spi_sleeps;
 	int spi_late_return_ns;
+	int spi_runtime_pm;
 } emu_spi_knobs;
+
+static u64 emu_spi_suspends;
 
 static int emu_spi_prepare_message(struct spi_controller *ctlr, struct spi_message *msg)
 {
@@ -190,6 +193,7 @@ static int emu_spi_probe(struct platform_device *pdev)
 {
 	struct device *dev = &pdev->dev;
 	struct spi_controller *ctlr;
+	bool rests_pins;
 	int bus, ret;
 
 	bus = of_alias_get_id(dev->of_node, "spi");
@@ -212,10 +216,15 @@ static int emu_spi_probe(struct platform_device *pdev)
 	ctlr->transfer_one = emu_spi_transfer_one;
 
 	/* Unlike a Pi's, many controllers rest their pins soon after each message. */
-	if (device_property_match_string(dev, "pinctrl-names", PINCTRL_STATE_SLEEP) >= 0) {
-		ctlr->auto_runtime_pm = true;
+	rests_pins = device_property_match_string(dev, "pinctrl-names", PINCTRL_STATE_SLEEP) >= 0;
+	if (rests_pins) {
 		pm_runtime_set_autosuspend_delay(dev, 1);
 		pm_runtime_use_autosuspend(dev);
+	}
+
+	/* A Pi 5's has runtime PM with no delay, so each message queues a suspend. */
+	ctlr->auto_runtime_pm = rests_pins || emu_spi_knobs.spi_runtime_pm;
+	if (ctlr->auto_runtime_pm) {
 		ret = devm_pm_runtime_enable(dev);
 		if (ret)
 			return ret;
@@ -224,14 +233,25 @@ static int emu_spi_probe(struct platform_device *pdev)
 	return devm_spi_register_controller(dev, ctlr);
 }
 
+static void emu_spi_show(void *state, struct seq_file *m)
+{
+	seq_printf(m, "spi_suspends %llu\n", emu_spi_suspends);
+}
+
 void emu_spi_init(void)
 {
 	static const struct emu_knob knobs[] = {
 		EMU_KNOB(struct emu_spi_knobs, spi_sleeps, 0, 0, 1),
 		EMU_KNOB(struct emu_spi_knobs, spi_late_return_ns, 0, 0, 1000000),
+		EMU_KNOB(struct emu_spi_knobs, spi_runtime_pm, 0, 0, 1),
 		{ }
 	};
-	static struct emu_part part = { .file = "board", .state = &emu_spi_knobs, .knobs = knobs };
+	static struct emu_part part = {
+		.file = "board",
+		.state = &emu_spi_knobs,
+		.knobs = knobs,
+		.show = emu_spi_show,
+	};
 	struct emu_spi *s;
 
 	for (s = emu_spis; s < &emu_spis[ARRAY_SIZE(emu_spis)]; s++) {
@@ -245,8 +265,20 @@ void emu_spi_init(void)
 	emu_control_add(&part);
 }
 
+static int emu_spi_runtime_suspend(struct device *dev)
+{
+	/* The kernel's worker pays for its wake-up. */
+	if (emu_spi_knobs.spi_runtime_pm)
+		emu_cost_use_board();
+
+	scoped_guard(emu)
+		emu_spi_suspends++;
+
+	return pinctrl_pm_select_sleep_state(dev);
+}
+
 static const struct dev_pm_ops emu_spi_pm_ops = {
-	RUNTIME_PM_OPS(pinctrl_pm_select_sleep_state, pinctrl_pm_select_default_state, NULL)
+	RUNTIME_PM_OPS(emu_spi_runtime_suspend, pinctrl_pm_select_default_state, NULL)
 };
 
 static const struct of_device_id emu_spi_match[] = {

@@ -65,6 +65,8 @@ static void emu_stall(struct emu_stall *stall)
 	u32 ns = emu_draw(stall->min_ns, stall->max_ns);
 	u64 spent = emu_spin_until(emu_clock() + ns);
 
+	emu_cost_discount(spent);
+
 	guard(emu)();
 	emu_load.busy_ns += spent + emu_costs.timer_ns;
 }

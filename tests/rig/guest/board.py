@@ -260,7 +260,7 @@ class Board:
         self.dac.set("defaults", "fit=64")
         for part in (self.pwm, self.photodiode, self.trace):
             part.set("defaults")
-        self.part.set("inputs", "pull_up=", "clear", "forgive")
+        self.part.set("inputs", "pull_up=", "pull_down=", "clear", "forgive")
         # As "dmesg -C" does, so that the doctors see no warning from before
         ctypes.CDLL(None).klogctl(SYSLOG_ACTION_CLEAR, None, 0)
 
@@ -273,8 +273,12 @@ class Board:
         return [text for name, text in self.part.read().lines if name == "breach"]
 
     def pull_up(self, pin: int) -> None:
-        """Fits a resistor that holds a pin high while nothing drives it."""
-        self.part.set(pull_up=as_list([*self.part.read().all("pull_up"), pin]))
+        self.hold([pin], True)
+
+    def hold(self, pins: list[int], high: bool) -> None:
+        """Fits resistors that hold pins at a level while nothing drives them."""
+        name = "pull_up" if high else "pull_down"
+        self.part.set(**{name: as_list([*self.part.read().all(name), *pins])})
 
     def wire(self, wiring: str = "spi", chips: int = 1, width: int = 16, parameters: str = "",
              index: int = 0, pwm: bool = False, **knobs: object) -> Overlay:
@@ -296,25 +300,44 @@ class Board:
         elif "no_oe" in given:
             fitted["oe"] = TIED_LOW
         self.chains[index].set("power", **(fitted | knobs))
-        leds = chips * width * int(str(knobs.get("rows", 1)))
+        leds = self.chains[index].read()["columns"] * int(str(knobs.get("rows", 1)))
         self.part.set(plan_instructions=planner_instructions(leds))
         return tree
 
     def wire_matrix(self, wiring: str, chips: int, rows: int, decoder: bool = False,
                     parameters: str = "", *, width: int = 16, index: int = 0, pwm: bool = False,
                     row_pins: Optional[list[int]] = None, row_low: bool = False,
-                    **knobs: object) -> Overlay:
-        """The same for a chain whose outputs are the columns of a matrix."""
+                    enable: int = TIED_LOW, **knobs: object) -> Overlay:
+        """The same for a matrix whose rows are on GPIOs, directly or through a decoder."""
         if row_pins is None:
             free = [pin for pin in ROW_PINS if pin not in WIRINGS[wiring][2].values()]
             row_pins = free[:(rows - 1).bit_length() if decoder else rows]
+        if "no_oe" in parameters and not decoder:
+            self.hold(row_pins, row_low)
+        if enable != TIED_LOW:
+            self.pull_up(enable)
         tree = self.wire(wiring, chips, width, parameters, index, pwm, rows=rows,
                          decoder=int(decoder), row_pins=as_list(row_pins), row_low=int(row_low),
-                         **knobs)
+                         enable=enable, **knobs)
         lines = [cell for pin in row_pins for cell in (*gpio_of(pin), int(row_low))]
         tree.device().set({"row-address-gpios": lines, "st,rows": rows} if decoder
                           else {"row-gpios": lines})
+        if enable != TIED_LOW:
+            tree.device().set({"row-enable-gpios": [*gpio_of(enable), 1]})
         return tree
+
+    def wire_register(self, wiring: str, columns: int, rows: int, bits: int = 8,
+                      parameters: str = "", *, first: bool = False, row_low: bool = False,
+                      inside: bool = False, index: int = 0, **knobs: object) -> Overlay:
+        """The same for rows on a row register. `inside` makes it of outputs of STP16DPP05s."""
+        outputs = columns + bits * inside
+        width = 8 if outputs % 16 else 16
+        tree = self.wire(wiring, outputs // width, width, parameters, index, False, rows=rows,
+                         reg_bits=bits, reg_first=int(first), reg_inside=int(inside),
+                         row_low=int(row_low), **knobs)
+        if inside:
+            tree.set(f"chip=stp08cp05,length={columns // 8}")
+        return tree.set(f"reg_bits={bits},reg_rows={rows},reg_first={first:d},row_low={row_low:d}")
 
     def bind(self, what: Union[str, Overlay], index: int = 0) -> Chain:
         """Applies an overlay and returns the chain that it brings."""
