@@ -221,12 +221,42 @@ def test_a_second_command_takes_over_or_says_who_has_the_chain(board, words):
     assert lit_pixels(chain) == [51]
 
 
-def test_text_waits_for_a_lamp_test_that_would_undo_it(board):
-    chain = board.chain("gpio", 1, 8)
-    with start("lamptest"):
+@pytest.mark.parametrize("keys, words", [
+    ("size = 16x1", ["play", "--rate", 1000, "--loop", "film"]),
+    ("digits = 0,3", ["text", "--speed", 1000, "--loop", "88"])], ids=["play", "text"])
+def test_other_programs_keep_the_outputs_that_are_not_the_signs(board, conf, tmp_path, monkeypatch,
+                                                                keys, words):
+    chain = board.chain("spi", 2, parameters="label=sign")
+    (tmp_path / "film").write_bytes(b"\xff" * 16 + bytes(16))
+    monkeypatch.chdir(tmp_path)
+    pwrite, wanted, found = os.pwrite, [0], []
+
+    def after_another_program(*arguments):
+        """It writes at the worst moment, which is just before each of ours."""
+        found.append(int(chain.led(20)["brightness"]))
+        wanted.append(len(wanted) % 256)
+        chain.led(20)["brightness"] = wanted[-1]
+        if len(found) == 1500:
+            raise KeyboardInterrupt
+        return pwrite(*arguments)
+
+    monkeypatch.setattr(os, "pwrite", after_another_program)
+    ledchain(*conf(keys), *words, status=130)
+    assert len(found) >= 1500 and found == wanted[:-1]
+
+
+@pytest.mark.parametrize("words", [["text", "--loop", "--speed", 1000, "88"], ["play", "--live"]],
+                         ids=["writing", "waiting"])
+def test_a_rebind_ends_the_command_with_the_chains_name(board, words):
+    chain = board.chain("spi", 1, parameters="label=hall")
+    with start(*words) as process:
+        process.stdin.write(b"\xff" * 16)
         wait_for_light(chain)
-        ledchain("text", "1")
-    assert chain.lit() == [1, 2]
+        driver = (chain.path / "driver").resolve()
+        for file in ("unbind", "bind"):
+            (driver / file).write_text(chain.path.name)
+        assert process.wait(5) == 1
+        assert process.stderr.read() == b"ledchain: hall has gone, as its driver was unbound\n"
 
 
 def test_live_frames_are_less_than_two_behind(board):

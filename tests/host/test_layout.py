@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """ledchain.conf and maps: the place that each output gets, and the line of each mistake."""
 
+import os
 import random
 import re
 
@@ -10,7 +11,7 @@ from panels import PANELS, chain_of
 from rig import TOP
 from stledvcom import Failure
 from stledvcom.ledchain import colors
-from stledvcom.ledchain.display import layout, ledmap
+from stledvcom.ledchain.display import layout, ledmap, stage
 
 
 @pytest.fixture
@@ -139,7 +140,7 @@ def test_a_mistake_in_a_map(load, keys, grid, message):
         load("map = m.csv" + keys, grid=grid)
 
 
-def test_any_map_takes_each_colour_of_each_pixel_to_its_output(load):
+def test_any_map_takes_each_colour_of_each_pixel_to_its_output(load, tmp_path):
     rng = random.Random(1)
     for _ in range(20):
         spare = rng.sample(range(64), 64)
@@ -151,7 +152,12 @@ def test_any_map_takes_each_colour_of_each_pixel_to_its_output(load):
         for number, pixel in enumerate(sum(grid, [])):
             for output, channel in zip(pixel, (1, 2, 0)):
                 expected[output] = picture[3 * number + channel]
-        assert sign.frame(picture, before) == expected
+        (tmp_path / "frame").write_bytes(before)
+        # Open only for writing, so nothing can be read and written back.
+        fd = os.open(tmp_path / "frame", os.O_WRONLY)
+        stage.paint(sign, fd, picture)
+        os.close(fd)
+        assert (tmp_path / "frame").read_bytes() == expected
 
 
 def test_an_outputs_place_in_words(load):

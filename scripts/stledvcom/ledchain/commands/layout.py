@@ -152,8 +152,7 @@ def show_digits(chain: Chain, display: digits.Display, args: argparse.Namespace)
              *["colon: " + " ".join(map(str, display.colon))] * bool(display.colon)]
     if not args.no_picture:
         lit = display.lit(text) | set(display.colon)
-        stage.show(chain, [{output: FULL * (output in lit) for output in display.outputs()}],
-                   lambda _, levels: chain.change(levels))
+        stage.show(chain, layout.as_sign(display, chain), [display.picture(lit, FULL)])
         lines.append(f"The digits should show {text}.")
     command.report(args, {"label": chain.label, "digits": display.digits, "colon": display.colon},
                    "\n".join(lines))
@@ -169,7 +168,7 @@ def show_sign(chain: Chain, sign: Sign, args: argparse.Namespace) -> int:
              *(" ".join(cell.rjust(width) for cell in row) for row in cells)]
     if not args.no_picture:
         levels, drawing = test_levels(sign)
-        stage.show_on(chain, sign, [levels])
+        stage.show(chain, sign, [levels])
         lines.append(drawing)
     command.report(args, {"label": chain.label, **sign.size._asdict(), "colors": leds,
                           "map": sign.grid}, "\n".join(lines))

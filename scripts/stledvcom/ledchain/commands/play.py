@@ -107,7 +107,7 @@ def play(args: argparse.Namespace) -> int:
             shown = (picture.translate(ON_OR_OFF) for picture in shown)
         if not args.live:
             shown = stage.paced(shown, args.rate or RATE)
-        count = stage.show_on(chain, sign, watching_refresh(chain, shown))
+        count = stage.show(chain, sign, watching_refresh(chain, shown))
     if args.json:
         command.emit(json.dumps({"label": chain.label, "frames": count}))
     return 0

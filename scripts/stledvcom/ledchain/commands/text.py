@@ -53,15 +53,13 @@ def on_digits(chain: Chain, section: Section, text: str, args: argparse.Namespac
     text = spelling.spell(text.replace("\n", " "), digits.can_show, args.stand_in,
                           lambda missing: f"{missing} cannot be shown on seven segments")
 
-    def put(_: int, lit: set[int]) -> None:
-        chain.change({output: args.level * (output in lit) for output in display.outputs()})
-
     moves = args.scroll or args.loop or args.speed
     steps = display.scrolled(text) if moves \
         else [display.lit(text, lettering.ALIGNMENTS[args.align or "right"], bool(section.keys))]
     chain.need_leds(sorted(set().union(*steps)))
-    stage.show(chain, passes(lambda: steps, DIGITS_PER_SECOND, args) if moves else steps, put,
-               if_interrupted=steps[-1])
+    shown = [display.picture(lit, args.level) for lit in steps]
+    stage.show(chain, layout.as_sign(display, chain),
+               passes(lambda: shown, DIGITS_PER_SECOND, args) if moves else shown, bool(moves))
 
 
 def ink(sign: layout.Sign, color: Optional[colors.Color], level: int) -> bytes:
@@ -98,12 +96,11 @@ def on_matrix(chain: Chain, section: Section, text: str, args: argparse.Namespac
                      inks + inks[-1:] * len(lines)))
     align = args.align or "center"
     if args.still or bands[1:] and all(band.width <= columns for band in bands):
-        stage.show_on(chain, sign,
-                      [b"".join(lettering.standing(band, columns, align) for band in bands)])
+        stage.show(chain, sign,
+                   [b"".join(lettering.standing(band, columns, align) for band in bands)])
     else:
-        stage.show_on(chain, sign, passes(lambda: lettering.scrolling(bands, columns, align),
-                                          COLUMNS_PER_SECOND, args),
-                      if_interrupted=bytes(columns * rows * len(sign.colors)))
+        stage.show(chain, sign, passes(lambda: lettering.scrolling(bands, columns, align),
+                                       COLUMNS_PER_SECOND, args), dark_if_cut=True)
 
 
 def write(args: argparse.Namespace) -> int:

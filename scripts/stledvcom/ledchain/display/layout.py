@@ -2,6 +2,7 @@
 """Where a chain's outputs are on its display, by its section of ledchain.conf."""
 
 import argparse
+import itertools
 import operator
 from dataclasses import dataclass
 from functools import cached_property
@@ -51,17 +52,28 @@ class Sign:
                 if value != ""}
 
     @cached_property
+    def runs(self) -> list[slice]:
+        """The parts of a frame that are the sign's own."""
+        groups = (list(group) for own, group in itertools.groupby(
+            range(self.outputs), self.places.__contains__) if own)
+        return [slice(group[0], group[-1] + 1) for group in groups]
+
+    @property
+    def dark(self) -> bytes:
+        return bytes(self.size.width * self.size.height * len(self.colors))
+
+    @cached_property
     def _pick(self) -> "operator.itemgetter[Sequence[int]]":
-        """Takes each output's byte from a picture with a frame behind it."""
-        (width, height), depth = self.size, len(self.colors)
-        sources = [width * height * depth + output for output in range(self.outputs)]
+        """Takes each output's byte from a picture that has one more byte, for spare outputs."""
+        width, depth = self.size.width, len(self.colors)
+        sources = [-1] * self.outputs
         for output, (x, y, color) in self.places.items():
             sources[output] = (y * width + x) * depth + self.channels.index(color)
         return operator.itemgetter(*sources)
 
-    def frame(self, picture: bytes, before: bytes) -> bytes:
-        """The driver's frame for a picture. Outputs that are no pixel stay as they were."""
-        return bytes(self._pick(picture + before))
+    def frame(self, picture: bytes) -> bytes:
+        """The driver's frame for a picture, with 0 for the outputs that are no pixel."""
+        return bytes(self._pick(picture + b"\0"))
 
 
 Display = Union[Sign, digits.Display]
@@ -144,6 +156,11 @@ def digits_of(section: Section, chain: Chain, segments: Optional[str] = None,
         return arrange(None)
     except Failure as error:
         section.refuse(None, error)
+
+
+def as_sign(display: digits.Display, chain: Chain) -> Sign:
+    """The digits' LEDs as one row of pixels, for what Display.picture() gives."""
+    return Sign([[(output,) for output in display.outputs()]], ONE_COLOR, chain.outputs)
 
 
 def section_of(chain: Chain, path: Optional[Path]) -> Section:

@@ -7,13 +7,15 @@ byte at WANTED plus its own. So each can name the other, and none needs leave to
 """
 
 import contextlib
+import errno
 import fcntl
+import itertools
 import os
 import signal
 import struct
 import time
 from pathlib import Path
-from typing import Callable, Iterable, Iterator, Optional, TypeVar
+from typing import Iterable, Iterator, Optional, TypeVar
 
 from ... import Failure
 from ..device.chain import Chain
@@ -24,6 +26,10 @@ Picture = TypeVar("Picture")
 WANTED = 1 << 32
 LOOK_EVERY_S, PATIENCE_S = 0.1, 2
 FLOCK = struct.Struct("hhqqi4x")
+
+
+class Lost(Exception):
+    """The chain is no longer ours. It is no Failure, so code that passes those over lets it by."""
 
 
 def lock(fd: int, kind: int, start: int, length: int) -> bool:
@@ -63,53 +69,63 @@ def taken(chain: Chain) -> Iterator[int]:
 
 
 @contextlib.contextmanager
-def until_wanted(chain: Chain, fd: int) -> Iterator[None]:
-    """Ends what is inside, even in a wait for its input, when another command wants the chain."""
+def while_bound(chain: Chain) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno != errno.ENODEV:
+            raise
+        raise Lost(f"{chain.label} has gone, as its driver was unbound") from None
+
+
+@contextlib.contextmanager
+def until_lost(chain: Chain, fd: int) -> Iterator[None]:
+    """Ends what is inside, even in a wait for its input, when the chain is wanted or has gone."""
     def look(*_: object) -> None:
         if other := locker(fd, WANTED, 0):
-            signal.setitimer(signal.ITIMER_REAL, 0)
-            raise Failure(f"{other} has taken {chain.label} over")
+            raise Lost(f"{other} has taken {chain.label} over")
+        with while_bound(chain):
+            os.pread(fd, 1, 0)
+        signal.setitimer(signal.ITIMER_REAL, LOOK_EVERY_S)
 
     before = signal.signal(signal.SIGALRM, look)
-    signal.setitimer(signal.ITIMER_REAL, LOOK_EVERY_S, LOOK_EVERY_S)
+    signal.setitimer(signal.ITIMER_REAL, LOOK_EVERY_S)
     try:
         yield
     finally:
+        # A look that is already due would set the timer again, so the handler goes first.
+        signal.signal(signal.SIGALRM, lambda *_: None)
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, before)
 
 
-def show(chain: Chain, pictures: Iterable[Picture], put: Callable[[int, Picture], object],
-         if_interrupted: Optional[Picture] = None) -> int:
-    """Returns the number shown. Until the first is there, the chain stays with whoever has it."""
-    rest, count = iter(pictures), 0
-    for first in rest:
-        with taken(chain) as fd:
-            try:
-                with chain.in_turn():
-                    put(fd, first)
-                count = 1
-                with until_wanted(chain, fd):
-                    for count, picture in enumerate(rest, 2):
-                        put(fd, picture)
-            except KeyboardInterrupt:
-                if if_interrupted is not None:
-                    put(fd, if_interrupted)
-                raise
-    return count
-
-
 def paint(sign: Sign, fd: int, picture: bytes) -> None:
-    """Outputs that are no pixel are written back, under the lock that Chain.change() takes."""
-    fcntl.flock(fd, fcntl.LOCK_EX)
-    before = os.pread(fd, sign.outputs, 0) if len(sign.places) < sign.outputs else b""
-    os.pwrite(fd, sign.frame(picture, before), 0)
-    fcntl.flock(fd, fcntl.LOCK_UN)
+    """Writes only the sign's own outputs, so it cannot undo what others write to the rest."""
+    frame = sign.frame(picture)
+    for run in sign.runs:
+        os.pwrite(fd, frame[run], run.start)
 
 
-def show_on(chain: Chain, sign: Sign, pictures: Iterable[bytes],
-            if_interrupted: Optional[bytes] = None) -> int:
-    return show(chain, pictures, lambda fd, picture: paint(sign, fd, picture), if_interrupted)
+def show(chain: Chain, sign: Sign, pictures: Iterable[bytes], dark_if_cut: bool = False) -> int:
+    """Returns the number shown. Until the first is there, the chain stays with whoever has it.
+
+    With `dark_if_cut`, an interruption or an error leaves the sign dark.
+    """
+    rest, count = iter(pictures), 0
+    try:
+        for first in rest:
+            with taken(chain) as fd, while_bound(chain):
+                try:
+                    with until_lost(chain, fd):
+                        for count, picture in enumerate(itertools.chain([first], rest), 1):
+                            paint(sign, fd, picture)
+                except (KeyboardInterrupt, Failure, OSError):
+                    if dark_if_cut:
+                        paint(sign, fd, sign.dark)
+                    raise
+    except Lost as error:
+        raise Failure(str(error)) from None
+    return count
 
 
 def paced(pictures: Iterable[Picture], rate: float) -> Iterator[Picture]:

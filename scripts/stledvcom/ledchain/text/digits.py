@@ -62,6 +62,10 @@ class Display:
     def outputs(self) -> list[int]:
         return [output for digit in self.digits for output in digit.values()] + self.colon
 
+    def picture(self, lit: set[int], level: int) -> bytes:
+        """A level for each of outputs()."""
+        return bytes(level * (output in lit) for output in self.outputs())
+
     def place(self, output: int) -> dict[str, object]:
         """Digits count from the left."""
         places: dict[int, dict[str, object]] = {
