@@ -70,9 +70,7 @@ class Chain:
         match = re.search(r"stp(08|16)[a-z]+\d+", sysfs.read(path / "modalias"))
         self.chip, self.width = (match[0], int(match[1])) if match else ("unknown", 16)
         self.outputs = (path / "frame").stat().st_size
-
-        # After an upgrade, the older module runs until the next boot. It has no rows.
-        self.rows = int(sysfs.read_optional(path / "rows") or 1)
+        self.rows = int(sysfs.read(path / "rows"))
         self.columns = self.outputs // self.rows
 
     def leds(self) -> list[Path]:

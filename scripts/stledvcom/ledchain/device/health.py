@@ -43,8 +43,7 @@ def show_duration(seconds: float) -> str:
 
 
 def read_faults(chain: Chain) -> list[int]:
-    age = chain.path / "fault_age_ms"
-    return parse_list(read_whole(chain.path / "faults", age if age.exists() else None))
+    return parse_list(read_whole(chain.path / "faults", chain.path / "fault_age_ms"))
 
 
 def why_untestable(chain: Chain) -> str:
@@ -70,8 +69,6 @@ def why_unknown(chain: Chain, error: OSError) -> str:
     if sysfs.denied(error):
         return explain(error) + (f"; the last detection failed: {cause}" if cause
                                  else "; --cached needs neither")
-    if error.errno == errno.EIO and not cause:
-        return "the chain is cut, stuck or of another length; see dmesg"
     return cause or explain(error)
 
 
@@ -82,20 +79,17 @@ def examine(chain: Chain, detect: bool, max_age: Optional[float] = None) -> Heal
         if detect:
             sysfs.write(chain.path / "fault_detect", 1)
         # The age comes first, so that a detection in between cannot make a result look younger.
-        age_ms = sysfs.read_optional(chain.path / "fault_age_ms")
+        age = int(sysfs.read(chain.path / "fault_age_ms")) / 1000
         faults = read_faults(chain)
     except OSError as error:
         return Health(reason=why_unknown(chain, error))
     except Failure as error:
         return Health(reason=str(error))
 
-    age = int(age_ms) / 1000 if age_ms else None
     if not faults and set(chain.lamps) <= set(chain.ignored()):
         return Health(reason="nothing was tested: "
                       + ("every LED is in fault_ignore" if chain.lamps else "it has no LED"))
-    if max_age is not None and age is None:
-        return Health(reason="the module that is loaded gives no age; reboot to load the new one")
-    if max_age is not None and age is not None and age > max_age:
+    if max_age is not None and age > max_age:
         return Health(age=age, reason=f"last tested {show_duration(age)} ago, and --max-age is "
                                       f"{show_duration(max_age)}")
     return Health(faults, age=age)

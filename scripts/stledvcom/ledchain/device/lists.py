@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """The driver's lists of outputs, which can be longer than a page and change between two."""
 
-import errno
 import os
 import time
 from pathlib import Path
@@ -24,9 +23,10 @@ def read_pages(path: Path) -> list[bytes]:
 
 def read_if_steady(path: Path, age: Optional[Path]) -> Optional[bytes]:
     """
-    One read is of one result. Several are if a second reading agrees, as fault_ignore changes a
-    result and not its age, and if the age has kept pace with the clock. That it has not fallen is
-    too little: a newer result soon gets older than a fresh one was.
+    None if the list may have changed between two of its pages.
+
+    A detection resets the age, which then has grown by less than the time that the reading took.
+    A write to fault_ignore leaves the age alone, so the list is also read twice and compared.
     """
     before_ms = int(sysfs.read(age)) if age else 0
     started = time.monotonic()
@@ -43,11 +43,6 @@ def read_if_steady(path: Path, age: Optional[Path]) -> Optional[bytes]:
 def read_whole(path: Path, age: Optional[Path] = None) -> str:
     """Never a mixture of two lists. `age` is the file with the list's age, if it has one."""
     for _ in range(ATTEMPTS):
-        try:
-            if (text := read_if_steady(path, age)) is not None:
-                return text.decode()
-        except OSError as error:
-            # After an upgrade the older module runs until the next boot, and says it this way.
-            if error.errno != errno.ESTALE:
-                raise
+        if (text := read_if_steady(path, age)) is not None:
+            return text.decode()
     raise Failure(f"{path} changed during each of {ATTEMPTS} readings")
