@@ -143,6 +143,17 @@ def test_the_board_is_wired_as_the_parameters_say(board, tmp_path, base, paramet
     assert chain.outputs == outputs and lit(chain) == [3] and notes == []
 
 
+@pytest.mark.needs("dim")
+def test_the_kernel_names_a_tables_functions_as_the_tool_does(board, tmp_path):
+    (tmp_path / "t.csv").write_text("output,color,function,max-brightness,default\n"
+                                    "0,green,power,20%,on\n2-3,,lan\n4-9,grb,status\n"
+                                    "10-11,red blue,fault")
+    trial = Trial.load(tmp_path / "t.csv", "", "")
+    chain, _ = table.set_up(board, trial)
+    assert {led.name for led in trial.table.leds} == set(os.listdir(chain.path / "leds"))
+    assert chain.led("green:power")["brightness"] == "51"
+
+
 @pytest.mark.needs("dim", "faults")
 def test_trying_the_manuals_table(board):
     chain, notes = table.set_up(board, Trial.load(PANEL, "", "detect,label=rack"))

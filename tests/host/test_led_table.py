@@ -42,6 +42,10 @@ def chain(name="panel"):
     return Overlay(Path(f"{name}.dtbo").read_bytes()).device()
 
 
+def contents_of(node):
+    return {name: value.data for name, value in node.props.items()}
+
+
 def leds():
     return {node.props["label"].strings()[0]: [
         (part.props["reg"].cells()[0], *(part.props["color"].cells() if "color" in part.props
@@ -64,8 +68,7 @@ def test_a_table_and_a_source_of_version_1(make):
     assert make(None, name="table-v1-overlay.dts")[0] == 0
 
     def contents():
-        return [(path, {name: value.data for name, value in node.props.items()})
-                for path, node in chain("table-v1").walk()]
+        return [(path, contents_of(node)) for path, node in chain("table-v1").walk()]
 
     released = contents()
     assert make((DATA / "table-v1.csv").read_bytes(), name="table-v1.csv")[0] == 0
@@ -106,6 +109,54 @@ def test_defaults(make, color, default, level, shares):
     assert [cell(part, "default-intensity") for part in node.children] == shares
 
 
+@pytest.mark.parametrize("heading", ["max-brightness", "Max Brightness", "max_brightness"])
+def test_functions_and_limits(make, heading):
+    assert make(f"output,name,color,Function,{heading}\n0,door,red,Alarm,20.0\n1,,green,power,40 %"
+                "\n2-3,,,lan\n4-6,,rgb,status,255")[1]["warnings"] == []
+    assert [led.name for led in ledtable.read(Path("panel.csv")).leds] == \
+        ["door", "green:power", ":lan-0", ":lan-1", "rgb:status"]
+    assert [tuple(contents_of(node).get(name) for name in (
+        "label", "function", "function-enumerator", "max-brightness"))
+            for node in chain().children] == [
+        (b"door\0", b"alarm\0", None, b"\0\0\0\x14"), (None, b"power\0", None, b"\0\0\0\x66"),
+        (None, b"lan\0", bytes(4), None), (None, b"lan\0", b"\0\0\0\1", None),
+        (None, b"status\0", None, None)]
+
+
+@pytest.mark.parametrize("row, said", [
+    ("0,a,,,1", "0.4 % of the light"), ("0,a,,50%,20", "starts at 20"),
+    ("0,a,Door open / closed", "passed over"), ("0,a\n1,,not used yet", "passed over")])
+def test_functions_and_limits_that_are_doubted(make, row, said):
+    warning, = make(f"output,name,function,default,max-brightness\n{row}")[1]["warnings"]
+    assert said in warning and "function" not in chain().children[0].props
+
+
+@pytest.mark.parametrize("rows, said", [
+    ("0,a,,,0", "is not 1 to 255"), ("0,a,,,256", "is not 1 to 255"),
+    ("0,a,gpio,,9", "no max-brightness"), ("0,,gpio,fan", "the name is missing"),
+    ("0,,red,lan\n1,,red,LAN", "'red:lan' is used twice")])
+def test_functions_and_limits_that_are_refused(make, rows, said):
+    assert said in make(f"output,name,color,function,max-brightness\n{rows}")[1]["error"]
+
+
+def test_the_dtsi_gives_any_tree_what_the_overlay_has(make):
+    text = TABLE + '7,"a ""*fan*""",gpio\n'
+    status, result = make(text, "--dtsi")
+    assert status == 0 and list(Path().iterdir()) == [Path("panel.csv")]
+    assert "at least 76 outputs" in result["source"] and "of 'lan'" in result["warnings"][-1]
+    Path("board.dts").write_text(
+        '/dts-v1/; / { chain { compatible = "st,stp16dpp05"; #address-cells = <1>;\n'
+        '#size-cells = <0>;\n/include/ "leds.dtsi"\n}; };')
+    Path("leds.dtsi").write_text(result["source"])
+    plain = Overlay(compiled("board.dts")).root.children[0]
+    make(text)
+    added = chain()
+    assert [contents_of(node) for _, node in plain.walk()][1:] == \
+        [contents_of(node) for _, node in added.walk()][1:] != []
+    assert plain.props["gpio-line-names"].strings()[7] == 'a "*fan*"'
+    assert "takes no --base" in make(text, "--dtsi", "--install")[1]["error"]
+
+
 def test_a_gpio_row_is_warned_of_once(make):
     warning, = make("output,name,color\n0,a\n2,fan,gpio\n3,pump,gpio")[1]["warnings"]
     assert warning.startswith("panel.csv:3: a gpio row costs the whole chain its fault detection")
@@ -116,6 +167,7 @@ def test_a_gpio_row_is_warned_of_once(make):
 @pytest.mark.parametrize("cells, expected", [
     ("netdev,link=1 device_name=eth0", {"device_name": "eth0", "link": "1"}),
     ('NetDev,"Device_Name = eth0, RX=1;\ntx=1"', {"device_name": "eth0", "rx": "1", "tx": "1"}),
+    ("netdev,link=0 link_10=1 device_name=a", {"device_name": "a", "link": "0", "link_10": "1"}),
     ("pattern,repeat=-1 pattern=0 9 255 9", {"pattern": "0 9 255 9", "repeat": "-1"}),
     ("transient,activate=1 duration=5", {"duration": "5", "activate": "1"})])
 def test_settings_are_in_the_order_in_which_they_can_be_written(make, cells, expected):
@@ -184,6 +236,7 @@ def test_as_spreadsheets_save_it(make, text):
     ("8,x,,timer,,../a=1", "not a file"), ("8,x,,timer,,brightness=1", "no setting"),
     ("8,x,,timer,,delay_on=1s", "a whole number"), ('8,"x', "not closed"),
     ("8,x,,netdev,,device_name=eth0 link", "give each setting a value"),
+    ("8,x,,netdev,,link=1 link_100=1", "the kernel refuses it beside link_100"),
     ("8,x,,,dim", "not a level or a colour"), ("8,x,gpio,,on", "starts off"),
     ("8,x,,,ff8000", "'#rrggbb'"), ("8,x,,,255 128 0", "'#rrggbb'"),
     ("8,x,,,,,y", "under no column"), ("8,9,10,x,rgb,,on", "put quotes around")])

@@ -9,8 +9,8 @@ from pathlib import Path
 from ... import Failure, bootconfig, command, dtbo
 from ...setup import overlays
 from ..table import ledtable, rule
-from ..table.source import (BASES, COMMENTS, SHIPPED, SUFFIX, chips_for, compiled, is_edited,
-                            sealed, source_of)
+from ..table.source import (BASES, COMMENTS, SHIPPED, SUFFIX, chips_for, compiled, dtsi_of,
+                            is_edited, sealed, source_of)
 
 ROOT = Path("/")
 RULES = "etc/udev/rules.d"
@@ -39,7 +39,28 @@ def boot_places(name: str) -> tuple[Path, list[Path]]:
     return config.file, [*places, ROOT / overlays.USERS_OVERLAYS / f"{name}.dtbo"]
 
 
+def warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        command.say(f"ledchain: warning: {warning}")
+
+
+def print_dtsi(args: argparse.Namespace) -> int:
+    if args.base or args.install or args.file.suffix == ".dts":
+        raise Failure("--dtsi only prints a table's nodes, so it takes no --base, no --install "
+                      "and no source")
+    table = ledtable.read(args.file)
+    if names := [led.name for led in table.leds if led.settings]:
+        table.warnings.append(f"{args.file}: a device tree cannot hold settings, such as those of "
+                              f"{names[0]!r}: write them from a script at boot")
+    warn(table.warnings)
+    source = dtsi_of(table)
+    command.report(args, {"source": source, "warnings": table.warnings}, source)
+    return 0
+
+
 def run(args: argparse.Namespace) -> int:
+    if args.dtsi:
+        return print_dtsi(args)
     name = overlay_name(args.file)
     source, binary = Path(name + SUFFIX), Path(f"{name}.dtbo")
     rules = Path(f"70-ledchain-{name}.rules")
@@ -72,8 +93,7 @@ def run(args: argparse.Namespace) -> int:
         overlays.write_all(files | installs)
         for file in outdated:
             file.unlink(missing_ok=True)
-    for warning in warnings:
-        command.say(f"ledchain: warning: {warning}")
+    warn(warnings)
     shown = [*places[:1], *installed_rules * bool(settings)]
     next_step = (f"Installed {' and '.join(map(str, shown))}. Put this line in {config}, in place "
                  "of the chain's present one, and reboot:" if config else
@@ -91,6 +111,8 @@ def add_command(parser: command.Parser) -> None:
                           "or an overlay's source (.dts), to compile it")
     sub.add_argument("--base", type=str.lower, choices=BASES,
                      help=f"the overlay whose wiring and parameters it takes (default {BASES[0]})")
+    sub.add_argument("--dtsi", action="store_true",
+                     help="only print the LEDs' nodes, for a chain's node in any board's tree")
     sub.add_argument("--install", action="store_true",
                      help="also put the overlay where the Pi's firmware looks, and the rule for "
                           "the table's settings where udev does")

@@ -3,16 +3,21 @@
 
 import difflib
 import re
+from pathlib import Path
 from typing import Iterable, Iterator
 
-from ... import Failure
+from ... import Failure, sysfs
+
+# netdev's files for single link speeds. They may appear only once the interface is up.
+LINK_SPEEDS = tuple(f"link_{speed}" for speed in (10, 100, 1000, 2500, 5000, 10_000, 25_000,
+                                                  40_000, 50_000, 100_000))
 
 # The files of each trigger that has some. Its module is ledtrig-<name>.
 FILES = {name: files.split() for name, files in {
     "activity": "invert", "backlight": "inverted", "gpio": "desired_brightness gpio inverted",
     "heartbeat": "invert",
-    "netdev": "device_name full_duplex half_duplex interval link link_10 link_100 link_1000 "
-              "link_2500 link_5000 link_10000 rx rx_err tx tx_err",
+    "netdev": "device_name full_duplex half_duplex interval link rx rx_err tx tx_err "
+              + " ".join(LINK_SPEEDS),
     "oneshot": "delay_off delay_on invert shot", "pattern": "hr_pattern pattern repeat",
     "timer": "delay_off delay_on", "transient": "activate duration state",
     "tty": "cts dcd dsr rng rx ttyname tx"}.items()}
@@ -55,6 +60,24 @@ def unknown(kind: str, word: str, known: Iterable[str]) -> str:
     return f"unknown {kind} {word[:60]!r}" + (f"; did you mean {near[0]!r}?" if near else "")
 
 
+def offered(led: Path) -> list[str]:
+    """Empty in a kernel without triggers."""
+    return [word.strip("[]") for word in (sysfs.read_optional(led / "trigger") or "").split()]
+
+
+def selected(led: Path) -> str:
+    return sysfs.chosen(sysfs.read_optional(led / "trigger") or "") or "none"
+
+
+def why_lacking(trigger: str, present: list[str]) -> str:
+    if trigger in (*FILES, "default-on"):
+        return (f"this kernel has no trigger {trigger!r}; try 'sudo modprobe ledtrig-{trigger}', "
+                "and list that module in /etc/modules")
+    if is_known(trigger):
+        return f"this kernel has no trigger {trigger!r}, or lacks the device that brings it"
+    return unknown("trigger", trigger, (*present, *NAMES))
+
+
 def parse_settings(text: str, trigger: str) -> dict[str, str]:
     """ "link=1 pattern=0 10 255 10" gives two files. A value ends where the next name begins."""
     if len(text.encode()) > MAX_SETTINGS_BYTES:
@@ -79,6 +102,10 @@ def parse_settings(text: str, trigger: str) -> dict[str, str]:
         settings[name], text = value, text[match.end():]
     if settings and not trigger:
         raise Failure("settings are a trigger's, and the row has none")
+    modes = [name for name in ("link", *LINK_SPEEDS)
+             if trigger == "netdev" and int(settings.get(name, 0))]
+    if "link" in modes and modes[1:]:
+        raise Failure(f"link is for every speed, so the kernel refuses it beside {modes[1]}")
     return {name: settings[name] for name in sorted(settings, key=turn_of)}
 
 

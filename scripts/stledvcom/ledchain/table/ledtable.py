@@ -5,7 +5,7 @@ import difflib
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Optional
+from typing import Iterator, Optional
 
 from ... import Failure, files, sheet
 from .. import values
@@ -14,9 +14,11 @@ from ..device.chain import COLORS, FULL
 from ..device.triggers import unknown
 from ..light import Light
 
-COLUMNS = ("output", "name", "color", "trigger", "default", "settings", "comment")
+COLUMNS = ("output", "name", "color", "function", "trigger", "default", "max-brightness",
+           "settings", "comment")
 SPELLINGS = {"outputs": "output", "colour": "color", "colors": "color", "colours": "color",
-             "setting": "settings"}
+             "setting": "settings", "max brightness": "max-brightness",
+             "max_brightness": "max-brightness"}
 GPIO = "gpio"
 PLAIN_COLORS = tuple(color for color in COLORS if color not in ("multicolor", "rgb"))
 INITIALS = {"r": "red", "g": "green", "b": "blue", "w": "white"}
@@ -29,6 +31,8 @@ MAX_BYTES, MAX_LINES, MAX_COLUMNS = 2 * files.MB, 20_000, 100
 # Reading stops at so many mistakes, and no more warnings than that are shown.
 MAX_MESSAGES = 20
 
+# As the kernel's own are, such as "status" and "wlan-2ghz"
+FUNCTION = r"[a-z][a-z0-9_-]{0,31}"
 DATE = r"\d+([-/.]) ?\w+\1 ?\d+.*|\d+[-/. ]+[^\W\d]+\.?(?:[-/ ]\d+)?|[^\W\d]{3}-\d+"
 
 
@@ -37,12 +41,31 @@ class Led:
     """One LED, with a colour for each of its outputs or with none. Or else a GPIO line."""
 
     outputs: list[int]
-    name: str
+    label: str
     colors: list[str]
+    function: str
+    # Its place among the LEDs of its row, if that has several
+    number: Optional[int]
     trigger: str
     settings: dict[str, str]
     level: int
     intensities: Optional[list[int]]
+    limit: int
+
+    @property
+    def color(self) -> str:
+        """Of the LED as a whole."""
+        if len(self.colors) < 2:
+            return "".join(self.colors)
+        return "rgb" if {"red", "green", "blue"} <= set(self.colors) else "multicolor"
+
+    @property
+    def name(self) -> str:
+        """Without a label, it is the one that the LED class composes."""
+        number = "" if self.number is None else str(self.number)
+        if self.label:
+            return self.label + number
+        return f"{self.color}:{self.function}" + (number and f"-{number}")
 
     @property
     def output(self) -> int:
@@ -103,8 +126,22 @@ def read_colors(text: str) -> list[str]:
     return colors
 
 
+def without_decimals(text: str) -> str:
+    return re.sub(r"^([0-9]+)[.,]00?$", r"\1", text)
+
+
+def read_limit(text: str) -> int:
+    try:
+        limit = values.level(without_decimals(text)) if text else FULL
+    except Failure:
+        limit = 0
+    if not limit:
+        raise Failure(f"max-brightness {text[:60]!r} is not 1 to 255, or a percentage above 0")
+    return limit
+
+
 def read_default(text: str, colors: list[str]) -> tuple[int, Optional[list[int]]]:
-    word = re.sub(r"^([0-9]+)[.,]00?$", r"\1", text.lower())
+    word = without_decimals(text.lower())
     try:
         light = Light(STATES[word]) if word in STATES else Light.parse(word)
         return light.level, light.mix(colors)
@@ -121,10 +158,11 @@ def check_name(name: str) -> None:
 
 
 def read_row(cells: dict[str, str]) -> list[Led]:
-    for column in ("output", "name"):
-        if not cells[column]:
-            raise Failure(f"the {column} is missing")
+    if not cells["output"]:
+        raise Failure("the output is missing")
     colors = read_colors(cells["color"])
+    if not cells["name"] and (not cells["function"] or colors == [GPIO]):
+        raise Failure("the name is missing")
     groups = read_outputs(cells["output"], max(len(colors), 1))
     level, intensities = read_default(cells["default"], colors)
     trigger = "" if cells["trigger"].lower() == "none" else cells["trigger"]
@@ -132,13 +170,25 @@ def read_row(cells: dict[str, str]) -> list[Led]:
         raise Failure(f"the trigger {trigger[:60]!r} is too long, or has a control character")
     if triggers.is_known(trigger.lower()):
         trigger = trigger.lower()
-    if colors == [GPIO] and (level or trigger):
-        raise Failure("a gpio line has no trigger, and starts off")
+    limit = read_limit(cells["max-brightness"])
+    if colors == [GPIO] and (level or trigger or limit < FULL):
+        raise Failure("a gpio line has no trigger and no max-brightness, and starts off")
     settings = triggers.parse_settings(cells["settings"], trigger)
 
-    check_name(cells["name"] + (str(len(groups) - 1) if groups[1:] else ""))
-    return [Led(outputs, cells["name"] + (str(index) if len(groups) > 1 else ""), colors, trigger,
-                settings, level, intensities) for index, outputs in enumerate(groups)]
+    leds = [Led(outputs, cells["name"], colors, cells["function"].lower(),
+                index if groups[1:] else None, trigger, settings, level, intensities, limit)
+            for index, outputs in enumerate(groups)]
+    check_name(leds[-1].name)
+    return leds
+
+
+def doubts_about(led: Led) -> Iterator[str]:
+    yield from triggers.doubts(led.trigger, led.settings)
+    if led.limit == 1:
+        yield ("a max-brightness of 1 gives at most 0.4 % of the light; leave it empty for an LED "
+               "that is only on or off")
+    elif led.limit < led.level < FULL:
+        yield f"the default {led.level} is above max-brightness, so the LED starts at {led.limit}"
 
 
 def column_name(cell: str) -> str:
@@ -167,7 +217,7 @@ class Table:
         absent = [column for column in COLUMNS if column not in self.columns]
         others = {cell: difflib.get_close_matches(column[:60], absent, 1, 0.7)
                   for cell, column in zip(cells, self.columns) if column and column not in COLUMNS}
-        for column in ("output", "name"):
+        for column in ("output", "name") if "function" in absent else ("output",):
             if column in absent:
                 raise Failure(f"the column {column} is missing" + "".join(
                     f"; is it {cell!r}?" for cell, near in others.items() if column in near))
@@ -193,11 +243,17 @@ class Table:
                 raise Failure(f"{cell[:60]!r} is under no column's heading; put quotes around a "
                               "cell that has a comma or a semicolon in it")
         cells = dict.fromkeys(COLUMNS, "") | dict(zip(self.columns, row.cells))
+        warnings = []
+        # Tables from before this column was read may have notes in it.
+        if cells["function"] and not re.fullmatch(FUNCTION, cells["function"].lower()):
+            warnings.append(f"the function {cells['function'][:60]!r} is passed over, as it is "
+                            "not one word such as 'status'")
+            cells["function"] = ""
         filled = [column for column in COLUMNS if cells[column] and column != "comment"]
         if filled == ["output"]:
             self.claim(row.line, [spare for spare, in read_outputs(cells["output"], 1)], [])
         if filled in ([], ["output"]):
-            return []
+            return warnings
 
         leds = read_row(cells)
         self.claim(row.line, [output for led in leds for output in led.outputs],
@@ -205,10 +261,10 @@ class Table:
         first_line = leds[0].is_gpio and not any(led.is_gpio for led in self.leds)
         self.leds += leds
         if first_line:
-            return ["a gpio row costs the whole chain its fault detection, and makes its LEDs less "
-                    "steady, even a full one once global_brightness is low. Use a pin of the Pi "
-                    f"for {cells['name']!r}, or a second chain."]
-        return list(triggers.doubts(leds[0].trigger, leds[0].settings))
+            warnings.append("a gpio row costs the whole chain its fault detection, and can make "
+                            "its dimmed LEDs less steady. Use a pin of the Pi for "
+                            f"{cells['name']!r}, or a second chain.")
+        return [*warnings, *doubts_about(leds[0])]
 
 
 def read(path: Path) -> Table:

@@ -27,6 +27,13 @@ HEADER = """\
  */
 """
 
+DTSI_HEADER = """\
+/*
+ * Made by "ledchain overlay --dtsi". Include this in a chain's node, after its
+ * properties. That node needs #address-cells = <1>, #size-cells = <0>, and an
+ * st,chain-length that gives it at least {outputs} outputs.
+ */"""
+
 
 def base_source(base: str) -> str:
     """A shipped overlay with its includes filled in, so that the result stands alone."""
@@ -53,7 +60,15 @@ def color_line(color: str) -> str:
 
 
 def led_node(led: Led) -> str:
-    lines = [f"reg = <{led.output}>;", f"label = {quoted(led.name)};"]
+    lines = [f"reg = <{led.output}>;"]
+    if led.label:
+        lines.append(f"label = {quoted(led.name)};")
+    if led.function:
+        lines.append(f"function = {quoted(led.function)};")
+    if led.function and led.number is not None:
+        lines.append(f"function-enumerator = <{led.number}>;")
+    if led.limit < FULL:
+        lines.append(f"max-brightness = <{led.limit}>;")
     if led.trigger:
         lines.append(f"linux,default-trigger = {quoted(led.trigger)};")
     if led.level:
@@ -66,8 +81,7 @@ def led_node(led: Led) -> str:
     shares = [[f"default-intensity = <{share}>;"] * (share != FULL)
               for share in led.intensities or [FULL] * len(led.colors)]
     return node(f"multi-led@{led.output:x}", [
-        *lines, color_line("rgb" if {"red", "green", "blue"} <= set(led.colors) else "multicolor"),
-        "#address-cells = <1>;", "#size-cells = <0>;",
+        *lines, color_line(led.color), "#address-cells = <1>;", "#size-cells = <0>;",
         *(node(f"led@{output:x}", [f"reg = <{output}>;", color_line(color), *share])
           for output, color, share in zip(led.outputs, led.colors, shares))])
 
@@ -76,16 +90,25 @@ def chips_for(table: Table) -> int:
     return table.last_output // OUTPUTS_PER_CHIP + 1
 
 
-def chain_node(table: Table) -> str:
-    leds = table.leds
-    lines = [f"st,chain-length = <{chips_for(table)}>;\t/* unless \"length\" is given */",
-             "#address-cells = <1>;", "#size-cells = <0>;"]
-    if gpios := {led.output: led.name for led in leds if led.is_gpio}:
+def children(table: Table) -> list[str]:
+    """The table's part of a chain's node: what its GPIO lines need, and a node for each LED."""
+    lines = []
+    if gpios := {led.output: led.name for led in table.leds if led.is_gpio}:
         lines += ["", "/* Every output that has no LED below is a GPIO line. */",
                   "gpio-controller;", "#gpio-cells = <2>;", "gpio-line-names ="]
         lines += [f"\t/* {output} */ {quoted(gpios.get(output, ''))}"
                   + (";" if output == max(gpios) else ",") for output in range(max(gpios) + 1)]
-    return node("&chain", [*lines, *(led_node(led) for led in leds if not led.is_gpio)]) + "\n"
+    return [*lines, *(led_node(led) for led in table.leds if not led.is_gpio)]
+
+
+def chain_node(table: Table) -> str:
+    return node("&chain", [f"st,chain-length = <{chips_for(table)}>;\t"
+                           '/* unless "length" is given */',
+                           "#address-cells = <1>;", "#size-cells = <0>;", *children(table)]) + "\n"
+
+
+def dtsi_of(table: Table) -> str:
+    return "\n".join([DTSI_HEADER.format(outputs=table.last_output + 1), *children(table)])
 
 
 def sealed(text: bytes, comment: bytes) -> bytes:
