@@ -14,6 +14,7 @@ import time
 from unittest import mock
 
 from rig import TOP
+from rig.overlay import Overlay
 from stledvcom import command
 from stledvcom.ledchain import cli
 from support import add_led, add_rgb, ever_lit
@@ -46,10 +47,15 @@ def as_nobody():
         os.seteuid(0)
 
 
-def set_link(up):
-    """Of the loopback interface, the only one that the board has."""
+def set_link(up, interface="lo"):
     with socket.socket(type=socket.SOCK_DGRAM) as wire:
-        fcntl.ioctl(wire, SIOCSIFFLAGS, struct.pack("16sH22x", b"lo", up))
+        fcntl.ioctl(wire, SIOCSIFFLAGS, struct.pack("16sH22x", interface.encode(), up))
+
+
+def become(board, revision):
+    model = Overlay()
+    model.fragment("/").child("system").set({"linux,revision": revision})
+    board.apply(model)
 
 
 def lit_pixels(chain):

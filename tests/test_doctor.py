@@ -11,14 +11,16 @@ from pathlib import Path
 
 import pytest
 
-from rig.guest.board import chain_paths, overlay, write
+from ledchain_support import become
+from rig.guest.board import Chain, chain_paths, overlay, write
 from rig.guest.init import insmod, libc, mount, rmmod
 from rig.overlay import Overlay
 from stledvcom.ledchain import diagnosis as chains
 from stledvcom.vcom.chip import diagnosis as dacs
-from support import DATASHEET, add_led, add_rgb, add_supply, dac_tree, fails, tool, tool_json
+from support import (DATASHEET, add_led, add_rgb, add_supply, dac_tree, ever_lit, fails, tool,
+                     tool_json)
 
-PI3, PI5, ZERO = 0xa020d3, 0xd04170, 0x902120
+PI3, PI5, ZERO, ZERO_2 = 0xa020d3, 0xd04170, 0x9000c1, 0x902120
 
 
 @contextlib.contextmanager
@@ -74,7 +76,7 @@ def test_no_overlay(board, config):
 def test_a_mistake_is_named_although_the_chain_is_bound(board, config):
     config("dtoverlay=stp16-spi,lenght=2\n")
     board.apply("stp16-spi")
-    first, second = tool("ledchain", "doctor", status=1).stdout.splitlines()
+    first, second = tool("ledchain", "doctor", status=1).stdout.splitlines()[:2]
     assert first.startswith("/boot/config.txt:1: unknown parameter: 'lenght=2'")
     assert ": bound: " in second and "add 'detect'" in second
 
@@ -172,7 +174,7 @@ def test_what_the_tree_has_in_vain_is_named_for_both_chips(board):
     add_led(tree.device(), 5, {"lable": "spare", "status": "disabled"})
     add_rgb(tree.device(), [8, 9, 10]).children[0].set({"max-brightness": 9})
     board.bind(tree)
-    assert diagnosis(chains).splitlines() == [
+    assert diagnosis(chains).partition("; a chain this short")[0].splitlines() == [
         "unused property: the driver does not know 'st,chain-lenght'. Did you mean "
         "'st,chain-length'?",
         "unused property: the driver does not know 'led@3/lable'. Did you mean 'label'?",
@@ -192,10 +194,75 @@ def test_what_the_tree_has_in_vain_is_named_for_both_chips(board):
     assert said[3:] == ["bound: 1-004f is bound"]
 
 
+@pytest.mark.parametrize("props, said", [
+    ({"linux,default-trigger": "hartbeat"}, "no such trigger: linux,default-trigger of a, b: "
+     "unknown trigger 'hartbeat'; did you mean 'heartbeat'?"),
+    ({"linux,default-trigger": "activity"}, "'sudo modprobe ledtrig-activity'"),
+    ({"linux,default-trigger": "mmc0"}, "lacks the device"),
+    ({"linux,default-trigger": "timer", "max-brightness": 2}, "ok: "),
+    ({"max-brightness": 1}, "too faint: max-brightness of a, b is 1")])
+def test_an_led_that_would_stay_dark_or_nearly(board, props, said):
+    tree = board.wire("gpio")
+    for output, label in enumerate("ab"):
+        add_led(tree.device(), output, {"label": label, **props})
+    board.bind(tree)
+    found, = diagnosis(chains).splitlines()
+    assert said in found
+
+
+@pytest.mark.parametrize("written", [b"255\n", b"255 160 200\n"])
+def test_a_dot_correction_that_was_written_as_text(board, written):
+    chain = board.chain("gpio", 1, 8)
+    chain["dot_correction"] = b"2" * 8
+    assert diagnosis(chains).startswith("ok")
+    chain["dot_correction"] = b"\xff" * 8
+    chain["dot_correction"] = written
+    said = diagnosis(chains)
+    assert said.startswith("text for bytes: dot_correction begins with the characters '255")
+    tool("sh", "-c", said.partition("To undo that: ")[2])
+    assert (chain.path / "dot_correction").read_bytes() == b"\xff" * 8
+
+
+@pytest.mark.parametrize("line, wires", [
+    ("stp16-spi,length=2,detect,speed=4000000,refresh=500", {"chips": 2}),
+    ("stp16-spi,cs=1,no_le,no_oe", {"le": 7, "oe": -1}),
+    ("stp16-spi1,rows=5,row1=12,row_low,chip=stp16cpc26,label=a-sign-with-a-long-name",
+     {"clk": 21, "sdi": 20, "sdo": 19, "le": 22, "oe": 5, "rows": 5, "row_low": 1,
+      "row_pins": "4,12,16,24,23"})])
+def test_the_line_for_gpios_runs_the_same_wires(board, boot, config, line, wires):
+    def looks():
+        chain = Chain(chain_paths()[0], board.chains[0])
+        chain.led(chain.outputs - 1)["brightness"] = 255
+        time.sleep(0.1)
+        assert ever_lit(chain.pins.measure(0.1)) == [chain.outputs - 1]
+        return chain.label, chain.outputs, chain["refresh_hz"], "faults" in chain
+
+    board.wire("spi", **wires)
+    boot(line)
+    before = looks()
+    advice, *lines = map(str.strip, diagnosis(chains).splitlines())
+    assert advice.startswith("ok") and "in place of /boot/config.txt:2" in advice
+    board.unload()
+    config("\n".join(lines))
+    board.apply(",".join(each.partition("=")[2] for each in lines))
+    assert looks() == before and chain_paths()[0].name.startswith("stp16-gpio")
+    assert diagnosis(chains).startswith("ok") and "steadier" not in diagnosis(chains)
+
+
+@pytest.mark.parametrize("revision, words, advised", [
+    (PI3, "length=4", True), (PI3, "length=5", False), (ZERO, "length=2", True),
+    (ZERO, "length=3", False), (ZERO_2, "length=3", True), (PI3, "oe_pwm=12", False)])
+def test_gpios_are_advised_only_where_they_are_better(board, boot, revision, words, advised):
+    become(board, revision)
+    boot(f"stp16-spi,{words}")
+    assert ("steadier on GPIOs" in diagnosis(chains)) == advised
+
+
 def test_two_chains_may_share_the_clock_of_their_bus(board):
     board.apply("stp16-spi,detect")
     board.apply("stp16-spi,detect,cs=1,le=24,oe=4")
     assert [finding.cause for finding in chains.findings()] == ["ok", "ok"]
+    assert "steadier" not in diagnosis(chains)
 
 
 def test_a_second_device_on_three_wires(board):
@@ -224,9 +291,7 @@ def test_a_wrong_length(board, boot):
     (PI5, "on", "oe_pwm=13", "ok"), (PI5, "on", "oe_pwm=18", "wrong PWM channel")])
 def test_the_pwm(board, boot, revision, audio, words, said):
     board.pwm.set(pi=5 if revision == PI5 else 4)
-    model = Overlay()
-    model.fragment("/").child("system").set({"linux,revision": revision})
-    board.apply(model)
+    become(board, revision)
     boot(f"stp16-gpio,{words}", f"dtparam=audio={audio}")
     found = diagnosis(chains)
     assert found.startswith(f"{said}: ") and "\n" not in found

@@ -33,7 +33,10 @@ def test_status(sign):
     assert "The LEDs were last tested 3 s ago." in lines
     assert lines[-2:] == ["! output 17: chip 1 OUT1, beacon",
                           "! output 30: chip 1 OUT14, rgb (red)"]
-    assert json.loads(ledchain("status", "--json"))[0]["levels"][:3] == [0, 255, 7]
+    found = json.loads(ledchain("status", "--json"))[0]
+    assert found["levels"][:3] == [0, 255, 7] and found["leds"][-2:] == [
+        {"name": "fader", "outputs": [18], "colors": None},
+        {"name": "rgb", "outputs": [20, 21, 30], "colors": ["green", "blue", "red"]}]
     with as_nobody():
         assert "timing is not shown: that needs root" in ledchain("status")
 

@@ -8,9 +8,8 @@ import time
 
 import pytest
 
-from ledchain_support import as_nobody, ledchain, with_gpio_lines
+from ledchain_support import as_nobody, become, ledchain, with_gpio_lines
 from rig import TOP, built_with
-from rig.overlay import Overlay
 from stledvcom.ledchain.device import timing
 from support import tool
 
@@ -19,12 +18,6 @@ PI3, PI4, PI5 = 0xa020d3, 0xc03114, 0xd04170
 
 def status():
     return json.loads(ledchain("status", "--json"))[0]
-
-
-def become(board, revision):
-    model = Overlay()
-    model.fragment("/").child("system").set({"linux,revision": revision})
-    board.apply(model)
 
 
 @pytest.mark.needs("dim")

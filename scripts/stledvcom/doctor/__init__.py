@@ -4,7 +4,7 @@ What "ledchain doctor" and "vcom doctor" share. They only read, and never touch 
 
 config.py checks what was typed, properties.py what the device tree has in vain, pins.py who else
 has a pin, log.py what the driver said, and patient.py why a device is not bound. Each tool's
-package has a doctor.py for its own chip.
+package has a module "diagnosis" for its own chip.
 """
 
 import argparse

@@ -110,6 +110,12 @@ class Review:
             return dtbo.parse(self._read(self._name(entry))).get("/__overrides__", {})
         return None
 
+    def targets(self, entry: Entry) -> list[str]:
+        """The labels of the Pi's tree that the entry's overlay refers to, such as "spi0"."""
+        with contextlib.suppress(ValueError):
+            return list(dtbo.parse(self._read(self._name(entry))).get("/__fixups__", {}))
+        return []
+
     def typed(self, names: tuple[str, ...], values: list[int]) -> list[Parameter]:
         """The parameters of those names that were given one of those values."""
         found = []

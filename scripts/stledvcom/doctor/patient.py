@@ -78,7 +78,7 @@ class Patient:
 
     def ok(self, notes: Iterable[str] = ()) -> Finding:
         unread = ["use sudo to check the kernel's log too"] * (self.log is None)
-        return Finding(OK, "; ".join([f"{self.device.name} is bound", *notes, *unread]))
+        return Finding(OK, "; ".join([f"{self.device.name} is bound", *unread, *notes]))
 
     def pin_clashes(self) -> Iterator[Finding]:
         """Whichever of two devices is probed first gets the pin, so the other may be unbound."""

@@ -42,8 +42,9 @@ CHAIN = Kind(ANY_DEVICE + SPI_DEVICE + """#daisy-chained-devices #gpio-cells clk
     gpio-controller gpio-line-names gpio-reserved-ranges label le-gpios oe-gpios pwm-names pwms
     row-address-gpios row-gpios sdi-gpios sdo-gpios st,chain-length st,cie1931
     st,fault-detect-interval-ms st,fault-detect-max-on st,fault-ignore st,global-brightness
-    st,max-cpu-percent st,refresh-hz st,rext-ohms st,row-blank-ns st,rows vdd-supply
-    vled-supply""".split(), {"multi-led*": MULTI_LED, "*": LED})
+    st,max-cpu-percent st,refresh-hz st,rext-ohms st,row-blank-ns st,row-register-active-low
+    st,row-register-bits st,row-register-first st,rows vdd-supply vled-supply""".split(),
+             {"multi-led*": MULTI_LED, "*": LED})
 
 REGULATOR = Kind(["*-supply", "system-critical-regulator", *(f"regulator-{name}" for name in """
     active-discharge allow-bypass allow-set-load allowed-modes always-on boot-on

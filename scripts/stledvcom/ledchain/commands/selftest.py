@@ -110,9 +110,9 @@ class Checklist:
             raise Skip(f"the driver's timing is {self.untimed}")
         if not times.bus_hz:
             raise Skip("GPIOs have no set speed")
-        if advice := times.slow_bus(self.chain.columns):
+        if advice := times.slow_bus(self.chain.bits):
             raise Failure(advice)
-        return f"{self.chain.columns} bits take {times.load_ns / 1000:.1f} us with all overhead"
+        return f"{self.chain.bits} bits take {times.load_ns / 1000:.1f} us with all overhead"
 
     def detect(self) -> list[int]:
         health = examine(self.chain, detect=True)

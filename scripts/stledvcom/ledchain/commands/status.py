@@ -91,8 +91,18 @@ def draw(report: Report, levels: bytes, gpios: dict[int, Line], times: Optional[
 
 
 def advice(chain: Chain, times: Optional[Timing]) -> Optional[str]:
-    parts = (times.slow_bus(chain.columns) if times else None, timing.flicker(chain))
+    parts = (times.slow_bus(chain.bits) if times else None, timing.flicker(chain))
     return " ".join(filter(None, parts)) or None
+
+
+def leds_of(chain: Chain) -> list[dict[str, object]]:
+    """Each LED's name, with its bytes of the frame. Those of a multicolor LED have `colors`."""
+    outputs: dict[str, list[int]] = {}
+    for output, lamp in sorted(chain.lamps.items()):
+        outputs.setdefault(lamp.led, []).append(output)
+    return [{"name": name, "outputs": its,
+             "colors": [color for output in its if (color := chain.lamps[output].color)] or None}
+            for name, its in outputs.items()]
 
 
 def status(args: argparse.Namespace) -> int:
@@ -103,6 +113,7 @@ def status(args: argparse.Namespace) -> int:
         data.append(dict(report.facts(), chip=chain.chip, levels=list(levels),
                          rows=chain.rows, columns=chain.columns, timing=times and times._asdict(),
                          advice=advice(chain, times), dimming=chain.dims,
+                         leds=leds_of(chain),
                          lines=[line._asdict() for line in gpios.values()]))
         drawings.append(draw(report, levels, gpios, times))
     command.report(args, data, "\n\n".join(drawings))

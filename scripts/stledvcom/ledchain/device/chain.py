@@ -79,12 +79,30 @@ class Chain:
     @cached_property
     def lamps(self) -> dict[int, Lamp]:
         """Only the outputs that have an LED, so never a GPIO line."""
-        if any(self.node.glob("*/reg")):
+        if self.has_led_nodes:
             return dict(lamp for led in self.leds() for lamp in lamps_from_node(led))
 
         # The names say it all, which spares a large matrix thousands of reads.
         return {int(match[1]): Lamp(led.name) for led in self.leds()
                 if (match := re.search(r"::out(\d+)(_\d+)?$", led.name))}
+
+    @property
+    def has_led_nodes(self) -> bool:
+        return any(self.node.glob("*/reg"))
+
+    @property
+    def on_spi(self) -> bool:
+        return (self.node / "reg").exists()
+
+    @property
+    def register_bits(self) -> int:
+        """The stages of its row register, which are no outputs. 0 if it has none."""
+        return max(cells(self.node / "st,row-register-bits"), default=0)
+
+    @property
+    def bits(self) -> int:
+        """How many are shifted in each load."""
+        return self.columns + self.register_bits
 
     @cached_property
     def has_gpio_lines(self) -> bool:
@@ -108,6 +126,8 @@ class Chain:
 
     def hardware(self) -> str:
         chips = f"{self.columns // self.width} x {self.chip.upper()}"
+        if self.register_bits:
+            chips += f" and a row register of {self.register_bits}"
         return f"{self.rows} rows of {self.columns} on {chips}" if self.rows > 1 else chips
 
     def place(self, output: int) -> dict[str, object]:

@@ -47,11 +47,13 @@ def read_faults(chain: Chain) -> list[int]:
 
 
 def why_untestable(chain: Chain) -> str:
-    on_spi = (chain.node / "reg").exists()
+    on_spi = chain.on_spi
     needs = {"le-gpios": "LE on a GPIO", "oe-gpios": "/OE on a GPIO",
              **({"clk-gpios": "the parameter 'detect'"} if on_spi else {"sdo-gpios": "SDO"})}
     if chain.has_gpio_lines:
         cause = "it has GPIO lines, which a detection would switch"
+    elif chain.register_bits:
+        cause = "it has a row register"
     elif chain.chip not in DETECTING_CHIPS:
         cause = f"the {chain.chip.upper()} has none"
     elif missing := [need for prop, need in needs.items() if not (chain.node / prop).exists()]:

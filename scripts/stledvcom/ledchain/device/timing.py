@@ -26,6 +26,9 @@ FLICKERS_BELOW_HZ = 100
 MOST_CPU_PERCENT = 90
 FASTEST_CHAIN_HZ = 20_000_000
 
+# The most bits that GPIOs load in about 25 us, which lets the driver run a chain from its timer
+SHORT_BITS, SHORT_BITS_ON_SLOW_PI = 64, 32
+
 
 def clock_advice(models: list[str]) -> str:
     settings = [f"core_freq_min={mhz}" for model, mhz in CORE_MHZ.items() if model in models]
@@ -93,6 +96,14 @@ def why_unread(chain: Chain) -> str:
     return "that needs root, and debugfs" if chain.dims else "it was built without dimming"
 
 
+def suits_gpios(chain: Chain) -> bool:
+    """Whether GPIOs dim this chain better than SPI does. With a PWM, both need the thread."""
+    models = set(Board.running(Path("/")).models)
+    slow = models & {"pi0", "pi1", "pi2"} and "pi02" not in models
+    return (chain.dims and not (chain.node / "pwms").exists()
+            and chain.bits <= (SHORT_BITS_ON_SLOW_PI if slow else SHORT_BITS))
+
+
 def flicker(chain: Chain) -> Optional[str]:
     """What would help, if the picture that is shown now repeats so slowly that it flickers."""
     rate = int(sysfs.read_optional(chain.path / "actual_refresh_hz") or 0)
@@ -103,10 +114,12 @@ def flicker(chain: Chain) -> Optional[str]:
     if rate < 0.9 * asked or not helps:
         if cpu < MOST_CPU_PERCENT:
             helps.append(f"more of the processor, such as 'cpu={min(2 * cpu, MOST_CPU_PERCENT)}' "
-                         f"(it has {cpu} %)")
-        if not (chain.node / "reg").exists():
-            helps.append("SPI in place of GPIOs")
-        elif max(cells(chain.node / "spi-max-frequency"), default=0) < FASTEST_CHAIN_HZ * 0.8:
+                         f"(it has {cpu} %; the shares of chains on one core add up"
+                         + ", and more can cost a matrix a fifth of its light" * (chain.rows > 1)
+                         + ")")
+        if chain.on_spi == suits_gpios(chain):
+            helps.append("GPIOs in place of SPI" if chain.on_spi else "SPI in place of GPIOs")
+        if 0 < max(cells(chain.node / "spi-max-frequency"), default=0) < FASTEST_CHAIN_HZ * 0.8:
             helps.append("a higher 'speed', below 20 MHz")
         helps += ["a picture without greys", "fewer rows" if chain.rows > 1 else "a shorter chain"]
     return (f"{chain.label} runs at {rate} Hz, and under {FLICKERS_BELOW_HZ} Hz it flickers. "

@@ -6,69 +6,23 @@ import re
 from pathlib import Path
 from typing import Iterator
 
-from .. import dtbo, sysfs
-from ..bootconfig import Entry, Parameter
-from ..devicetree import cells
-from ..doctor import Family, Finding, pins
-from ..doctor.config import mistake
-from ..doctor.patient import Patient, System, examine
-from .device import timing
-from .device.chain import Chain
-from .device.health import why_untestable
-from .table.source import BASES
-
-ROW_PINS = tuple(f"row{row}" for row in range(8))
-CHAINS = Family(
-    compatible="st,stp",
-    overlays=(*BASES, "stp16-example"),
-    parameters={
-        "st,chain-length": ("length",), "st,rext-ohms": ("rext",), "st,refresh-hz": ("refresh",),
-        "st,max-cpu-percent": ("cpu",), "st,global-brightness": ("global",),
-        "st,fault-detect-max-on": ("max_on",), "st,fault-detect-interval-ms": ("interval",),
-        "st,rows": ("addr_rows",), "st,row-blank-ns": ("row_blank",),
-        "spi-max-frequency": ("speed",), "clk-gpios": ("clk",), "sdi-gpios": ("sdi",),
-        "sdo-gpios": ("sdo",), "le-gpios": ("le",), "oe-gpios": ("oe", "oe_pwm"),
-        "row-gpios": ROW_PINS, "row-address-gpios": ROW_PINS},
-    signals={"clk-gpios": "CLK", "sdi-gpios": "SDI", "sdo-gpios": "SDO", "le-gpios": "LE",
-             "oe-gpios": "/OE", "row-gpios": "a row", "row-address-gpios": "the row address"})
+from ... import sysfs
+from ...devicetree import cells
+from ...doctor import Finding, pins
+from ...doctor.patient import Patient, System, examine
+from ..device import timing
+from ..device.chain import Chain
+from ..device.health import why_untestable
+from . import leds, rewiring
+from .parameters import CHAINS, check_combinations, is_on
 
 # What to do about each thing that the driver finds missing for fault detection
 REMEDIES = {"le-gpios": "wire LE to a GPIO and remove 'no_le'",
             "oe-gpios": "wire /OE and remove 'no_oe'", "sdo-gpios": "wire SDO and remove 'no_sdo'",
             "clk-gpios": "wire SDO to MISO and add 'detect'"}
 
-# Parameters that do nothing without one of some others, and pairs that contradict each other
-NEEDS: dict[str, tuple[str, ...]] = {
-    "pwm_channel": ("oe_pwm",), "row_low": ("rows",),
-    **dict.fromkeys((*ROW_PINS, "row_blank"), ("rows", "addr_rows"))}
-EXCLUDES = (("oe_pwm", "oe"), ("oe_pwm", "no_oe"), ("oe", "no_oe"), ("le", "no_le"),
-            ("sdo", "no_sdo"), ("rows", "addr_rows"), ("rows", "no_oe"), ("addr_rows", "no_oe"))
-
 PWM_CHANNELS = {12: 0, 13: 1, 18: 0, 19: 1}
 PI5_PWM_CHANNELS = {12: 0, 13: 1, 18: 2, 19: 3}
-
-
-def is_on(parameter: Parameter) -> bool:
-    return parameter.value != "0" and dtbo.WORDS.get(parameter.value) != 0
-
-
-def given(entry: Entry) -> dict[str, Parameter]:
-    """The last parameter of each name, unless it is a flag that is switched off."""
-    last = {parameter.name: parameter for parameter in entry.parameters}
-    return {name: parameter for name, parameter in last.items()
-            if is_on(parameter) or not name.startswith(("no_", "row_low"))}
-
-
-def check_combinations(entry: Entry) -> Iterator[Finding]:
-    words = given(entry)
-    for name, needed in NEEDS.items():
-        if name in words and words.keys().isdisjoint(needed):
-            yield mistake(words[name].line, "unused parameter", f"'{words[name].word}' does "
-                          f"nothing without {' or '.join(map(repr, needed))}.")
-    for first, second in EXCLUDES:
-        if first in words and second in words:
-            yield mistake(words[second].line, "conflicting parameters", f"'{words[first].word}' "
-                          f"and '{words[second].word}' do not go together.")
 
 
 def check_pwm(system: System, node: Path) -> Iterator[Finding]:
@@ -92,12 +46,15 @@ def check_pwm(system: System, node: Path) -> Iterator[Finding]:
                       f"sound upsets /OE. Write 'audio=off' at {place}, and reboot.", place=place)
 
 
+def others_on_bus(device: Path) -> list[Path]:
+    return [other for other in sorted(device.parent.glob("spi*.*")) if other != device]
+
+
 def neighbours(patient: Patient) -> list[Path]:
     """The other devices whose clocks a chain without LE of its own would latch."""
     if not patient.node or (patient.node / "le-gpios").exists():
         return []
-    return [other for other in sorted(patient.device.parent.glob("spi*.*"))
-            if other != patient.device]
+    return others_on_bus(patient.device)
 
 
 def is_spidev(device: Path) -> bool:
@@ -105,7 +62,7 @@ def is_spidev(device: Path) -> bool:
                         (device / "of_node").resolve().name.partition("@")[0])
 
 
-def check_bound(patient: Patient) -> Iterator[Finding]:
+def check_bound(patient: Patient, chain: Chain) -> Iterator[Finding]:
     device = patient.device
     yield from patient.pin_clashes()
     yield from patient.warnings()
@@ -117,7 +74,9 @@ def check_bound(patient: Patient) -> Iterator[Finding]:
                       + (f", and remove '{typed[0].word}' at {typed[0].line.place}." if typed
                          else "."))
 
-    if advice := timing.flicker(Chain(device)):
+    yield from leds.check(chain)
+
+    if advice := timing.flicker(chain):
         yield Finding("flicker", advice)
 
     for other in neighbours(patient):
@@ -137,16 +96,15 @@ def check_bound(patient: Patient) -> Iterator[Finding]:
         yield finding
 
 
-def notes(patient: Patient) -> Iterator[str]:
+def notes(patient: Patient, chain: Chain) -> Iterator[str]:
     """What is worth knowing about a chain that works."""
     missing = [text for text in patient.said() if text.startswith("no fault detection")]
-    chain = Chain(patient.device)
     if chain.detects:
         try:
             sysfs.read(patient.device / "fault_count")
         except OSError:
             yield "its length and LEDs are not tested yet: run 'ledchain check'"
-    elif missing:
+    elif missing and not chain.register_bits:
         remedies = [remedy for prop, remedy in REMEDIES.items() if prop in missing[-1]]
         yield missing[-1] + (f" ({'; '.join(remedies)})" if remedies else "")
     else:
@@ -157,6 +115,9 @@ def notes(patient: Patient) -> Iterator[str]:
         yield "this 32-bit kernel is not preemptible, so dimmed LEDs may blink under load"
     for other in neighbours(patient):
         yield f"with three wires, no program may use /dev/spidev{other.name.removeprefix('spi')}"
+    if chain.on_spi and timing.suits_gpios(chain) and \
+            all(map(is_spidev, others_on_bus(chain.path))):
+        yield rewiring.to_gpios(patient.system, chain)
 
 
 def examine_chain(patient: Patient) -> list[Finding]:
@@ -167,7 +128,8 @@ def examine_chain(patient: Patient) -> list[Finding]:
             finding.text += (". Give 'oe_pwm' another pin. Up to the Pi 4, GPIO 12 and 18 are one "
                              "channel, and 13 and 19 the other.")
         return [finding, *pwm]
-    return [*check_bound(patient), *pwm] or [patient.ok(notes(patient))]
+    chain = Chain(patient.device)
+    return [*check_bound(patient, chain), *pwm] or [patient.ok(notes(patient, chain))]
 
 
 def findings() -> list[Finding]:
