@@ -237,6 +237,9 @@ patternProperties:
         maximum: 4095
 
       max-brightness:
+        description:
+          Below 255, the LED is never lit in full. It then cannot stay lit during
+          suspend or shutdown, or indicate a panic.
         minimum: 1
         maximum: 255
 
