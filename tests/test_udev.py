@@ -14,8 +14,8 @@ import pytest
 
 from ledchain_support import ledchain, set_link
 from rig import TOP
-from rig.guest.board import write
-from rig.guest.init import check, libc
+from rig.guest.board import LEDS, write
+from rig.guest.init import check, insmod, libc, rmmod
 from rig.overlay import Overlay
 from support import in_child, tool
 
@@ -138,6 +138,32 @@ def test_a_tables_network_light_works_from_boot(board, udev, tmp_path, monkeypat
     ledchain("lamptest")
     time.sleep(1)
     assert [lan[name] for name in ("device_name", "link", "rx", "tx")] == ["lo", "1", "1", "0"]
+
+
+@pytest.fixture
+def port():
+    insmod("emulated-nic")
+    yield Path("/sys/class/net/eth0")
+    rmmod("emulated-nic")
+
+
+@pytest.mark.needs()
+def test_a_tables_link_speeds_wait_for_the_interface(board, udev, port, log, tmp_path, monkeypatch):
+    tree = install_table(tmp_path, monkeypatch, "output,name,trigger,settings\n"
+                         "0,slow,netdev,device_name=eth0 link_10=1\n"
+                         "1,fast $x,netdev,device_name=eth0 link_1000=1 link_100=1\n"
+                         "2,changed,netdev,device_name=eth0 link_100=1")
+    udev("60-st-led-vcom.rules")
+    board.wire("spi")
+    chain = board.bind(tree)
+    tool("udevadm", "settle", "--timeout=10")
+    assert chain.lit(settle=30) == [] and not (LEDS / "slow/link_10").exists()
+    chain.led("changed")["trigger"] = "none"
+    set_link(True, "eth0")
+    write(port / "carrier", 1)
+    assert chain.lit(settle=6) == [1] and chain.led("slow")["link_10"] == "1"
+    assert "ledchain fast $x: eth0 has no link_1000" in log()
+    tool("pgrep", "-f", "link-speeds", status=1)
 
 
 @pytest.mark.needs()

@@ -11,7 +11,7 @@ TEMPLATE = """\
 SUBSYSTEM!="leds", GOTO="ledchain_end"
 ACTION!="add|change", GOTO="ledchain_end"
 
-# Each LED gets them once, so that what is set later outlives a lamp test.
+# Each LED gets them once, so that they do not undo what is set later.
 IMPORT{{db}}="LEDCHAIN_SETTINGS"
 ENV{{LEDCHAIN_SETTINGS}}=="done", GOTO="ledchain_end"
 
@@ -36,11 +36,17 @@ def quoted(text: str) -> str:
 
 
 def line_for(led: Led) -> str:
+    """The script link-speeds, which the package's own rule runs, writes the files that are late."""
+    speeds = {name: value for name, value in led.settings.items()
+              if led.trigger == "netdev" and name in triggers.LINK_SPEEDS}
+    settings = {name: value for name, value in led.settings.items() if name not in speeds}
     # The trigger is there once one of its files is, and that must not be a misspelt one.
     files = triggers.FILES.get(led.trigger, [])
-    proof = min(led.settings, key=lambda name: name not in files)
+    proof = "device_name" if speeds else min(settings, key=lambda name: name not in files)
     writes = "".join(f"ATTR{{{name}}}={quoted(value.replace('$', '$$').replace('%', '%%'))}, "
-                     for name, value in led.settings.items())
+                     for name, value in settings.items())
+    if wanted := [name for name, value in speeds.items() if int(value)]:
+        writes += f'ENV{{LEDCHAIN_SPEEDS}}="{" ".join(wanted)}", '
     return (f'KERNEL=={quoted(led.name.translate(LITERALS))}, {OURS}, TEST=="{proof}", \\\n'
             f'  {writes}ENV{{LEDCHAIN_SETTINGS}}="done"\n')
 
