@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The LED class devices and a chain's own files. */
 
+#include "chain.h"
 #include "user-fake.h"
 
 #define ONE_RGB_LED	STP16_WITH(STP16_MULTI_LED(4), STP16_COLOR(4, BLUE), STP16_COLOR(5, RED), \
@@ -84,6 +85,22 @@ static void a_frame_passes_over_all_colors_of_an_led_with_a_trigger(struct kunit
 	STP16_EXPECT_FILE(test, STP16_OUT(4, "multi_intensity"), "255 255 255");
 }
 
+static void a_trigger_that_starts_during_a_frame_keeps_its_first_step(struct kunit *test)
+{
+	struct stp16_fake *fake = test->priv;
+	unsigned long outputs = BIT(0) | BIT(1);
+	struct stp16_chain *chain;
+
+	STP16_BIND(test, STP16_WITH(STP16_LED(0), STP16_LED(1)));
+	chain = dev_get_drvdata(fake->dev);
+
+	stp16_levels_begin_frame(chain);
+	STP16_ECHO(test, STP16_OUT(0, "trigger"), "default-on");
+	stp16_levels_write_frame(chain, (const u8 []) { 0, 255 }, 0, 2, &outputs);
+	KUNIT_EXPECT_EQ(test, outputs, BIT(1));
+	STP16_AWAIT_LIT(test, BIT(0) | BIT(1));
+}
+
 static void a_lamp_test_covers_the_picture_until_it_ends(struct kunit *test)
 {
 	STP16_BIND(test, STP16_WITH(STP16_LED(0), STP16_ON, STP16_LED(1), STP16_LED(2)));
@@ -106,6 +123,7 @@ static struct kunit_case leds_cases[] = {
 	KUNIT_CASE(a_multicolor_led_lights_the_colors_that_have_an_intensity),
 	KUNIT_CASE(a_frame_passes_over_an_led_until_its_trigger_is_removed),
 	KUNIT_CASE(a_frame_passes_over_all_colors_of_an_led_with_a_trigger),
+	KUNIT_CASE(a_trigger_that_starts_during_a_frame_keeps_its_first_step),
 	KUNIT_CASE(a_lamp_test_covers_the_picture_until_it_ends),
 	{ }
 };

@@ -10,9 +10,11 @@
  *	retained LEDs             the frame file                  what the chain shows
  */
 
+#include <kunit/visibility.h>
 #include <linux/bitmap.h>
 #include <linux/cleanup.h>
 #include <linux/device.h>
+#include <linux/export.h>
 #include <linux/lockdep.h>
 #include <linux/minmax.h>
 #include <linux/overflow.h>
@@ -141,6 +143,7 @@ void stp16_levels_begin_frame(struct stp16_chain *chain)
 
 	bitmap_zero(chain->levels->overtaken, chain->outputs);
 }
+EXPORT_SYMBOL_IF_KUNIT(stp16_levels_begin_frame);
 
 /**
  * stp16_levels_write_frame() - set a run of outputs at once
@@ -170,6 +173,7 @@ void stp16_levels_write_frame(struct stp16_chain *chain, const u8 *bytes, unsign
 	if (!bitmap_empty(outputs, chain->outputs))
 		stp16_note_change(chain, STP16_NEW_FRAME);
 }
+EXPORT_SYMBOL_IF_KUNIT(stp16_levels_write_frame);
 
 void stp16_levels_read_test(struct stp16_chain *chain, u8 *bytes, unsigned int first,
 			    unsigned int count)
