@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from rig import lacking
 from rig.guest.board import LEDS, add_led
 from support import BLUE, GREEN, RED, RGB, add_rgb
 
@@ -72,7 +73,7 @@ BOARDS = {
     beaglebone: (["bone:green:heartbeat", "bone:green:mmc0"], None, []),
     raspberry_pi_4: (["PWR"], [0], ["led@0: default-state"]),
     pinephone: (["blue:indicator", "green:indicator", "red:indicator"], [], []),
-    librem_5: (["rgb:status"], [], []),
+    librem_5: ([] if lacking(["dim"]) else ["rgb:status"], [], []),
     turris_omnia: (["rgb:indicator-1", "rgb:indicator-2"], [], []),
     linksys_router: (["router:green:usb2", "white:power"], [1], ["led@1: panic-indicator"]),
     nokia_n900: (["white:kbd_backlight"], [], ["led@0: led-max-microamp"]),

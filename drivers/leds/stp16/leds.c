@@ -151,6 +151,7 @@ void stp16_leds_write_frame(struct stp16_chain *chain, const u8 *bytes, unsigned
 			    unsigned int count)
 {
 	struct stp16_leds *leds = chain->leds;
+	struct stp16_led *led;
 	unsigned int i;
 
 	guard(mutex)(&leds->frame_lock);
@@ -163,8 +164,14 @@ void stp16_leds_write_frame(struct stp16_chain *chain, const u8 *bytes, unsigned
 
 	stp16_levels_write_frame(chain, bytes, first, count, leds->written);
 
-	for_each_set_bit(i, leds->written, chain->outputs)
-		stp16_adopt_frame(leds->at[i]);
+	for_each_set_bit(i, leds->written, chain->outputs) {
+		led = leds->at[i];
+		stp16_adopt_frame(led);
+
+		/* Once is enough for all its colours. */
+		for (unsigned int color = 0; color < led->mc.num_colors; color++)
+			__clear_bit(led->colors[color].channel, leds->written);
+	}
 }
 
 static void stp16_led_unregister(void *data)
