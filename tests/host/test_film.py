@@ -43,6 +43,10 @@ def test_pillows_pictures_in_chunks_of_any_size(mode):
     (b"P5\n3 1\n1023\n\0\0\x02\0\x03\xff", b"\0\x80\xff"),
     (b"P5\n3 1\n15\n\0\x08\x0f", b"\0\x88\xff"),
     (b"P2\r\n3 1\r\n100\r\n0  50\r\n100\r\n", b"\0\x80\xff"),
+    (b"P2 3 1 9# white\n\n9 0 9", b"\xff\0\xff"),
+    (b"P2 3 1 9\n# 1 2\n9#5\r0 # x\r\n0000009 # end\n", b"\xff\0\xff"),
+    (b"P1 3 1#0\n1# 1\n01", b"\0\xff\0"),
+    (b"P5 3 1 255# white\n#\n\xff", b"#\n\xff"),
     (b"P1\n3 1\n1 01", b"\0\xff\0"),
     (b"P3\n3 1\n255\n255 0 0  0 0 255  9 8 7\n", b"\xff\xff\x09"),
     (b"P6\n3 1\n255\n\xff\0\0\0\0\xff\x09\x08\x07", b"\xff\xff\x09")])
@@ -60,7 +64,10 @@ def test_each_kind_of_pnm_on_a_sign_of_one_colour(data, expected):
     (film.Pnm, b"P4 8 2 abP4 2 8 ", "picture 2 of film is 2x8, and the sign is 8x2"),
     (film.Pnm, b"P4 8 2 abP4 8 2 a", "picture 2 of film is cut short"),
     (film.Pnm, b"P5 8 2 0 ", "has 0 for white"), (film.Pnm, b"P5 8 2", "is cut short"),
-    (film.Pnm, b"P2 8 2 9 1 2 x", "something other than its 16 numbers")])
+    (film.Pnm, b"P2 8 2 9 1 2 x", "something other than its 16 numbers"),
+    (film.Pnm, b"P1 8 2 1 2", "something other than"),
+    (film.Pnm, b"P2 8 2 9 12345678901", "something other than"),
+    (film.Pnm, b"P2 8 2 9 1 # 2", "is cut short")])
 def test_a_file_with_a_mistake_shows_nothing(tmp_path, kind, data, message):
     (tmp_path / "film").write_bytes(data)
     with open(tmp_path / "film", "rb") as source, pytest.raises(Failure, match=message):
@@ -68,7 +75,8 @@ def test_a_file_with_a_mistake_shows_nothing(tmp_path, kind, data, message):
         next(play.pictures(source.fileno(), reading))
 
 
-@pytest.mark.parametrize("start, filling", [(b"P5 #", b"x"), (b"P2 3 1 9 ", b" "), (b"P", b"5")])
+@pytest.mark.parametrize("start, filling", [(b"P5 #", b"x"), (b"P2 3 1 9 ", b" "), (b"P", b"5"),
+                                            (b"P2 3 1 9 #", b"x")])
 def test_a_picture_that_never_ends(start, filling):
     with pytest.raises(Failure, match="longer than .*, the limit for a picture"):
         list(reader(film.Pnm).batches(itertools.chain([start], itertools.repeat(filling * 65536))))

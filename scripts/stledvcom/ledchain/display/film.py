@@ -17,9 +17,16 @@ PICTURES = {b"\x89PNG\r\n": "PNG", b"GIF87a": "GIF", b"GIF89a": "GIF", b"P5\n": 
 # With its comments, and with its numbers written out
 MAX_PICTURE = 250 * files.KB
 
-NUMBER = rb"(?:\s|#[^\r\n]*[\r\n])+(\d{1,9})"
-HEADER = re.compile(rb"\s*P(?:([14])%s%s|([2356])%s%s%s)\s" % ((NUMBER,) * 5))
-HEADER_SO_FAR = re.compile(rb"\s*(?:P(?:[1-6](?:[\s\d]|#[^\r\n]*(?:[\r\n]|\Z))*)?)?")
+# As in netpbm, a comment may stand wherever a space may, and ends the number before it.
+SPACE = rb"(?:\s|#[^\r\n]*[\r\n])"
+NUMBER = SPACE + rb"+(\d{1,9})"
+HEADER = re.compile(rb"%s*P(?:([14])%s%s|([2356])%s%s%s)%s" % (SPACE, *[NUMBER] * 5, SPACE))
+COMMENT = re.compile(rb"#[^\r\n]*")
+
+# What may still become a header or a raster, once its comments are taken out
+HEADER_SO_FAR = re.compile(rb"\s*(?:P(?:[1-6][\s\d]*)?)?")
+BITS_SO_FAR = re.compile(rb"[\s01]*")
+NUMBERS_SO_FAR = re.compile(rb"(?:\s|\d{1,9}(?!\d))*")
 
 
 class Frame(NamedTuple):
@@ -27,6 +34,10 @@ class Frame(NamedTuple):
 
     end: int
     picture: Callable[[], bytes]
+
+
+def uncommented(text: bytes) -> bytes:
+    return COMMENT.sub(b"", text)
 
 
 def kind_of(data: bytes) -> Optional[str]:
@@ -81,13 +92,13 @@ class Pnm(Raw):
 
     def cut(self, data: bytes, at: int, ended: bool) -> Optional[Frame]:
         if not (header := HEADER.match(data, at)):
-            if not HEADER_SO_FAR.fullmatch(data, at):
+            if not HEADER_SO_FAR.fullmatch(uncommented(data[at:])):
                 kind = kind_of(data[at:])
                 raise Failure(f"{self.place()} is not a PGM or PPM picture"
                               + (f", but {kind}" if kind not in (None, "PGM", "PPM") else ""))
         elif frame := self.samples(header, data, ended):
             return frame
-        if ended and data[at:].strip():
+        if ended and uncommented(data[at:]).strip():
             raise Failure(f"{self.place()} is cut short")
         return None
 
@@ -106,9 +117,10 @@ class Pnm(Raw):
             if end > len(data):
                 return None
         else:
-            sample = rb"\s*[01]" if kind == 1 else rb"\s*\d{1,5}(?!\d)"
-            text = re.compile(rb"(?:%s){%d}" % (sample, count)).match(data, start)
-            if not text and not re.compile(rb"[\s\d]*").fullmatch(data, start):
+            sample, so_far = (rb"[01]", BITS_SO_FAR) if kind == 1 \
+                else (rb"\d{1,9}(?!\d)", NUMBERS_SO_FAR)
+            text = re.compile(rb"(?:%s*%s){%d}" % (SPACE, sample, count)).match(data, start)
+            if not text and not so_far.fullmatch(uncommented(data[start:])):
                 raise Failure(f"{self.place()} has something other than its {count} numbers")
             # The last number may have more digits to come.
             if not text or (kind > 1 and text.end() == len(data) and not ended):
@@ -116,7 +128,7 @@ class Pnm(Raw):
             end = text.end()
 
         def picture() -> bytes:
-            body = data[start:end]
+            body = data[start:end] if kind > 3 else uncommented(data[start:end])
             if kind == 4:
                 body = "".join(f"{int.from_bytes(body[row:row + stride], 'big'):0{8 * stride}b}"
                                [:width] for row in range(0, len(body), stride)).encode()
