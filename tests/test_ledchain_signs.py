@@ -63,6 +63,12 @@ def test_text_on_multiplexed_digits(board):
         [(2, 1), (2, 2), (2, 7), (3, 0), (3, 1), (3, 2)]
 
 
+def test_text_on_digits_whose_rows_are_the_segments(board, conf):
+    matrix = board.matrix("spi", 1, 7, width=8, parameters="label=sign")
+    assert ledchain(*conf("scan = segments\ndigits = 0-3"), "text", "1111") == ""
+    assert lit_pixels(matrix) == [8, 9, 10, 11, 16, 17, 18, 19]
+
+
 def test_text_on_a_matrix(board):
     matrix = board.matrix("spi", 1, 8, width=8)
     ledchain("text", "--still", "--mirror", "L  \r\n")

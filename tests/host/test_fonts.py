@@ -99,6 +99,8 @@ def test_text_is_aligned_and_is_as_large_as_fits():
         still("LLL", size=(8, 8))
     with pytest.raises(Failure, match="needs 10 rows for 2 lines, and the sign has 8"):
         still("a", "b")
+    with pytest.raises(Failure, match="needs 9 rows for 9 lines"):
+        still(*[""] * 9)
 
 
 @pytest.mark.parametrize("align", lettering.ALIGNMENTS)
@@ -114,6 +116,18 @@ def test_a_clock_stands_still(size, align, form):
     assert lit(form.format(" 2").replace(":", " ")) < lit(form.format(" 2"))
 
 
+@pytest.mark.parametrize("blank", [" ", spelling.BLANK_COLON])
+@pytest.mark.parametrize("text", ["9:05", "Mo 1:11", "Mo  1:11", "31 9:05:59", "(9:05)", "9:05am",
+                                  " 9:05", "T12:34"])
+def test_a_time_anywhere_in_a_text_keeps_its_place_without_its_colons(text, blank):
+    def rows(text):
+        return lettering.set_lines([text], (96, 7), None, True, None)[0]
+
+    with_colons, without = b"".join(rows(text)), b"".join(rows(text.replace(":", blank)))
+    assert [(old, new) for old, new in zip(with_colons, without) if old != new] == \
+        [(255, 0)] * 2 * text.count(":") and len(with_colons) == len(without)
+
+
 def test_a_time_with_seconds_fits_32_columns_at_full_height():
     assert [bool(row.strip(".")) for row in still("12:34:56")] == [True] * 7 + [False]
 
@@ -124,15 +138,27 @@ def test_scrolling_passes_every_column_over_every_place():
         rows, columns = rng.randint(5, 32), rng.choice((8, 16, 64))
         band, = bands("".join(rng.choices(font.LATIN_1, k=rng.randrange(5))), size=(columns, rows),
                       to_fit=False)
-        frames = list(lettering.scrolling([band], columns, "center"))
+        frames = list(lettering.scrolling([band], columns, "center").pictures())
         row, place = rng.randrange(rows), rng.randrange(columns)
         assert bytes(frame[row * columns + place] for frame in frames) == \
             bytes(columns - 1 - place) + band.rows[row].replace(b"\xff", b"#") + bytes(place + 1)
 
 
+@pytest.mark.parametrize("gap", [None, 0, 1, 5, 30])
+def test_a_text_follows_itself_after_the_gap(gap):
+    band, = bands("L.", size=(16, 7))
+    frames = list(lettering.scrolling([band], 16, "left").pictures(
+        iter([True, True, False]).__next__, gap))
+    tape = ("." * (16 if gap is None else gap)).join(["####.#"] * 3)
+    for place in (0, 15):
+        assert "".join(rows_of(frame, 16)[6][place] for frame in frames).rstrip(".") == \
+            "." * (15 - place) + tape
+    assert not any(frames[-1])
+
+
 def test_of_two_lines_the_one_that_fits_stands():
     frames = [rows_of(frame, 8) for frame in lettering.scrolling(
-        bands(".", "___", size=(8, 16), to_fit=False), 8, "right")]
+        bands(".", "___", size=(8, 16), to_fit=False), 8, "right").pictures()]
     assert {frame[6] for frame in frames} == {".......#"}
     assert [frame[14] for frame in frames[:2]] == [".......#", "......##"] and len(frames) == 22
 
@@ -176,6 +202,38 @@ def test_a_shape_takes_its_place_by_its_box_and_its_code_by_the_charset(tmp_path
     (tmp_path / "font").write_text(BDF)
     loaded = fontfile.load("font", tmp_path)
     assert loaded.shape("г") == ("....", "....", ".##.", ".#..") and not loaded.has("Ç")
+
+
+def font_of(tmp_path, ascent, descent, **shapes):
+    """Each shape is 3 wide, and is given as the place of its bottom and its rows."""
+    (tmp_path / "font").write_text(
+        f"STARTFONT 2.1\nFONTBOUNDINGBOX 3 4 0 0\nFONT_ASCENT {ascent}\nFONT_DESCENT {descent}\n"
+        + "".join(f"STARTCHAR x\nENCODING {ord(character)}\nDWIDTH 3 0\n"
+                  f"BBX 3 {len(rows.split())} 0 {bottom}\nBITMAP\n{rows}\nENDCHAR\n"
+                  for character, (bottom, rows) in shapes.items()) + "ENDFONT\n")
+    return fontfile.load("font", tmp_path)
+
+
+def test_what_sticks_out_of_a_fonts_height_is_shown_or_refused(tmp_path):
+    chosen = font_of(tmp_path, 4, 0, O=(0, "E0 A0 A0 E0"), Ö=(0, "A0 00 E0 A0 A0 E0"),
+                     j=(-2, "20 20 20 C0"))
+
+    def shown(text, rows):
+        return " ".join(still(text, size=(6, rows), chosen=chosen))
+
+    assert shown("OO", 8) == "...... ...... ###### #.##.# #.##.# ###### ...... ......"
+    assert shown("ÖO", 8) == "#.#... ...... ###### #.##.# #.##.# ###### ...... ......"
+    assert shown("Öj", 8) == "#.#... ...... ###... #.#... #.#..# ###..# .....# ...##."
+    assert shown("ÖO", 6) == "#.#... ...... ###### #.##.# #.##.# ######"
+    with pytest.raises(Failure, match="font, this text needs 8 rows, and the sign has 7"):
+        shown("Öj", 7)
+
+
+def test_a_font_that_is_higher_than_the_sign_shows_a_text_that_is_not(tmp_path):
+    chosen = font_of(tmp_path, 8, 2, o=(0, "E0 A0 A0 E0"), n=(0, "E0 A0"), g=(-2, "E0 20 C0"))
+    assert [" ".join(still(text, size=(3, 8), chosen=chosen)) for text in "ong"] == [
+        "... ... ... ### #.# #.# ### ...", "... ... ... ... ... ### #.# ...",
+        "... ... ... ... ... ### ..# ##."]
 
 
 @pytest.mark.parametrize("data, message", [

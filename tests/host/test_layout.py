@@ -91,6 +91,8 @@ def test_a_section_as_people_type_it(load, whole):
     ("map = /dev/zero", "/dev/zero is longer than 1 MB"),
     ("digits = 0-1|size = 8x2", "conf:3: size: this is for a matrix, and digits for digits"),
     ("colon = 3|digits = 0-2", "conf:3: digits: there is no digit 2"),
+    ("scan = rows", "conf:2: scan: 'rows' is neither digits nor segments"),
+    ("scan = Segments", "conf:1: the segments abcdefg need 7 rows, and the chain has 2"),
     ("colon = 16", "conf:2: colon: there is no output 16")])
 def test_a_mistake_is_reported_with_its_line(load, keys, message):
     with pytest.raises(Failure, match=message):

@@ -44,7 +44,7 @@ def test_values_that_are_refused(parse, messages):
             parse(typed)
 
 
-def as_bytes(shown, rows=1, columns=32, segments="abcdefgp", halves=2, leds=None, **options):
+def as_bytes(shown, rows=1, columns=32, segments=None, halves=2, leds=None, **options):
     """Each eight outputs as one number, as datasheets of seven-segment decoders table them."""
     size = rows * columns
     display = digits.arrange(rows, columns, set(leds or range(size)), segments, **options)
@@ -62,6 +62,11 @@ def as_bytes(shown, rows=1, columns=32, segments="abcdefgp", halves=2, leds=None
     ("21 45", {"columns": 40}, "5b0600666d"),
     ("10 20 30", {"columns": 64}, "063f005b3f004f3f"),
     (" 2 34", {"halves": 0}, "005b4f66"),
+    ("9 05", {}, "006f3f6d"),
+    ("9:05", {}, "00ef3f6d"),
+    ("9 05", {"columns": 40}, "006f003f6d"),
+    ("1 11 11 11", {"columns": 88, "colon": [87]}, "0006000606000606000606"),
+    ("Fr 9\u200805", {"columns": 48}, "7150006f3f6d"),
     ("12 34 56", {"columns": 64, "colon": [63]}, "0000065b4f666d7d"),
     ("12 74", {"columns": 40}, "065b000766"),
     ("11 11", {"columns": 40, "segments": "abcdefgx"}, "0606000606"),
@@ -75,7 +80,10 @@ def as_bytes(shown, rows=1, columns=32, segments="abcdefgp", halves=2, leds=None
     ("12", {"leds": range(16)}, "065b0000"),
     ("1234", {"rows": 4, "columns": 8}, "065b4f66"),
     ("12", {"rows": 2, "columns": 16}, "06005b00"),
-    ("1234", {"rows": 2, "columns": 16, "digits": "0-3"}, "064f5b66")])
+    ("1234", {"rows": 2, "columns": 16, "digits": "0-3"}, "064f5b66"),
+    ("7.1", {"rows": 8, "columns": 8, "rows_are_segments": True}, "40c0c00000000040"),
+    ("71", {"rows": 8, "columns": 8, "rows_are_segments": True, "segments": "xgfedcba",
+            "digits": "1-0"}, "0000000000030302")])
 def test_digits(shown, options, expected):
     assert as_bytes(shown, **options).hex() == expected
 
@@ -85,7 +93,9 @@ def test_digits(shown, options, expected):
     ("1:2", {"segments": "abcdefg"}, "':' cannot be shown, as --segments has no point"),
     ("1", {"digits": "4"}, "no digit 4"),
     ("1", {"digits": "0,1,1"}, "digit 1 is given twice"),
-    ("1", {"columns": 8, "segments": "xxabcdefg"}, "names 9 outputs"),
+    ("1", {"columns": 8, "segments": "xxabcdefg"}, "need 9 outputs, and the chain has 8"),
+    ("1", {"rows": 4, "rows_are_segments": True}, "need 7 rows, and the chain has 4"),
+    ("1", {"rows": 7, "rows_are_segments": True, "segments": "abcdefgp"}, "need 8 rows"),
     ("1", {"leds": [0, 1, 2]}, "no digit has an LED")])
 def test_digits_that_are_refused(shown, options, message):
     with pytest.raises(Failure, match=message):
@@ -94,8 +104,16 @@ def test_digits_that_are_refused(shown, options, message):
 
 def test_text_scrolls_over_digits_with_its_points():
     display = digits.arrange(1, 24, set(range(24)), "abcdefgp", colon=[16])
-    assert [sum(1 << output for output in lit).to_bytes(2, "little").hex()
-            for lit in display.scrolled("1:7.2")] == ["0086", "8687", "875b", "5b00", "0000"]
+    strip, lit = display.scrolling("1:7.2", 1)
+
+    def steps(*more):
+        return [sum(level << output for output, level in enumerate(picture))
+                .to_bytes(2, "little").hex() for picture in strip.pictures(*more)]
+
+    assert steps() == ["0086", "8687", "875b", "5b00", "0000"]
+    assert steps(iter([True, False]).__next__, 0)[2:] == \
+        ["875b", "5b86", "8687", "875b", "5b00", "0000"]
+    assert lit == set(range(16)) - {5, 13}
 
 
 def test_frames_keep_their_rate_and_do_not_rush_after_a_stall(monkeypatch):

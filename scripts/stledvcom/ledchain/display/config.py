@@ -14,7 +14,7 @@ MAX_BYTES = 100 * files.KB
 
 WIRING_KEYS = ("module", "order", "turn", "interleave")
 PICTURE_KEYS = ("size", "colors", "map", *WIRING_KEYS, "rotate", "mirror", "flip", "font")
-DIGIT_KEYS = ("digits", "segments", "colon")
+DIGIT_KEYS = ("digits", "segments", "colon", "scan")
 SPELLINGS = {"colours": "colors", "color": "colors", "colour": "colors", "modules": "module"}
 
 # Neither takes the "; 24" of a list for a comment.

@@ -136,8 +136,8 @@ def sign_of(section: Section, chain: Chain, mirror: Optional[bool] = None,
 def digits_of(section: Section, chain: Chain, segments: Optional[str] = None,
               order: Optional[str] = None, colon: Optional[str] = None) -> digits.Display:
     """The last three are options, which override the keys."""
-    wired_as = segments or section.get("segments", digits.segment_order) \
-        or digits.SEGMENTS + digits.POINT
+    wired_as = segments or section.get("segments", digits.segment_order)
+    by_segments = bool(section.get("scan", digits.by_segments))
 
     def outputs(text: str) -> list[int]:
         return values.outputs(text, chain.outputs)
@@ -146,7 +146,7 @@ def digits_of(section: Section, chain: Chain, segments: Optional[str] = None,
 
     def arrange(text: Optional[str]) -> digits.Display:
         return digits.arrange(chain.rows, chain.columns, set(chain.lamps), wired_as, text,
-                              colon_outputs)
+                              colon_outputs, by_segments)
 
     if order:
         return arrange(order)

@@ -15,9 +15,10 @@ from typing import Optional, Sequence
 from ... import Failure
 from .. import values
 from . import spelling
+from .strip import Strip
 
 SEGMENTS, POINT, UNUSED = "abcdefg", "p", "x"
-POINTS = ".,:"
+POINTS = ".,:" + spelling.BLANK_COLON
 
 # A letter that has a shape in only one case takes that for both.
 SHAPES = {
@@ -77,24 +78,30 @@ class Display:
         """So many halves of the spare digits are left of the text.
 
         "12 34" is two numbers unless the digits have a colon, are `described` in ledchain.conf, or
-        are too few. Then it is a time whose colon is off.
+        are too few. Then it is a time whose colon is off, and so is "2 34".
         """
-        if spelling.CLOCK.fullmatch(text) and (self.colon or POINT in self.digits[0] and (
-                described or len(self._shapes(text)) > len(self.digits))):
+        is_time = spelling.CLOCK.fullmatch(text) and len(text) <= len("12 34 56")
+        if is_time and (self.colon or POINT in self.digits[0] and (
+                described or len(self._shapes(re.sub(r"^\d\b", "00", text))) > len(self.digits))):
             text = text[0] + text[1:].replace(" ", "")
         shapes = self._shapes(text.replace(":", "") if self.colon else text)
         if len(shapes) > len(self.digits):
-            raise Failure(f"{text[:60]!r} needs {len(shapes)} digits, and the display has "
-                          f"{len(self.digits)}; --scroll lets it pass")
+            raise spelling.TooLong(f"{text[:60]!r} needs {len(shapes)} digits, and the display has "
+                                   f"{len(self.digits)}")
         before = (len(self.digits) - len(shapes)) * halves_before // 2
         return self._outputs([""] * before + shapes) | set(self.colon if ":" in text else [])
 
-    def scrolled(self, text: str) -> list[set[int]]:
-        """From the right until it has left. The colon's LEDs cannot move, so a point stands in."""
-        count = len(self.digits)
-        shapes = [""] * (count - 1) + self._shapes(
-            text if POINT in self.digits[0] else text.replace(":", " "))
-        return [self._outputs(shapes[first:first + count]) for first in range(len(shapes) + 1)]
+    def scrolling(self, text: str, level: int) -> tuple[Strip, set[int]]:
+        """With the outputs that it lights. The colon's LEDs cannot move, so a point stands in."""
+        shapes = self._shapes(text if POINT in self.digits[0] else text.replace(":", " "))
+
+        def seen(starts: Sequence[int]) -> bytes:
+            return self.picture({digit[segment] for x, digit in enumerate(self.digits)
+                                 for start in starts if 0 <= x - start < len(shapes)
+                                 for segment in shapes[x - start]}, level)
+
+        return (Strip(len(shapes), len(self.digits), seen),
+                self._outputs(["".join(set().union(*shapes))] * len(self.digits)))
 
     def _outputs(self, shapes: list[str]) -> set[int]:
         return {digit[segment] for digit, shape in zip(self.digits, shapes) for segment in shape}
@@ -102,7 +109,7 @@ class Display:
     def _shapes(self, text: str) -> list[str]:
         """A point or colon joins the digit before it."""
         shapes: list[str] = []
-        for character in text:
+        for character in text.replace(spelling.BLANK_COLON, ""):
             if character not in POINTS:
                 shapes.append(SHAPES[character if character in SHAPES else character.swapcase()])
             elif POINT not in self.digits[0]:
@@ -115,19 +122,33 @@ class Display:
         return shapes
 
 
-def arrange(rows: int, columns: int, leds: set[int], segments: str, digits: Optional[str] = None,
-            colon: Sequence[int] = ()) -> Display:
-    """Each row's outputs fall into groups, one for a digit. The digits count down the rows first.
+def by_segments(text: str) -> bool:
+    """Whether the key "scan" says that the rows are the segments."""
+    word = text.strip().casefold().removesuffix("s")
+    if word not in ("segment", "digit"):
+        raise Failure(f"{text.strip()[:60]!r} is neither digits nor segments")
+    return word == "segment"
 
-    By default a plain chain uses every group that has LEDs, and a multiplexed one the first
-    group of each row.
+
+def arrange(rows: int, columns: int, leds: set[int], segments: Optional[str] = None,
+            digits: Optional[str] = None, colon: Sequence[int] = (),
+            rows_are_segments: bool = False) -> Display:
+    """A line is a row, or with `rows_are_segments` a column. Its LEDs fall into groups, one for a
+    digit. The digits count through the lines first, and then on through the next groups.
+
+    By default a single line uses every group that has LEDs, and several lines their first.
     """
-    places = [{segment: row * columns + first + offset for offset, segment in enumerate(segments)
+    lines = [range(column, rows * columns, columns) for column in range(columns)] \
+        if rows_are_segments else [range(row * columns, (row + 1) * columns) for row in range(rows)]
+    length = len(lines[0])
+    segments = segments or SEGMENTS + POINT * (length > len(SEGMENTS))
+    places = [{segment: line[first + offset] for offset, segment in enumerate(segments)
                if segment != UNUSED}
-              for first in range(0, columns - len(segments.rstrip(UNUSED)) + 1, len(segments))
-              for row in range(rows)]
+              for first in range(0, length - len(segments.rstrip(UNUSED)) + 1, len(segments))
+              for line in lines]
     if not places:
-        raise Failure(f"--segments names {len(segments)} outputs, and the chain has {columns}")
+        raise Failure(f"the segments {segments} need {len(segments.rstrip(UNUSED))} "
+                      f"{'rows' if rows_are_segments else 'outputs'}, and the chain has {length}")
 
     if digits:
         order = values.outputs(digits, len(places), "digit")
@@ -135,7 +156,7 @@ def arrange(rows: int, columns: int, leds: set[int], segments: str, digits: Opti
             raise Failure(f"digit {max(order, key=order.count)} is given twice")
         chosen = [places[number] for number in order]
     else:
-        chosen = [place for place in (places[:rows] if rows > 1 else places)
+        chosen = [place for place in (places[:len(lines)] if lines[1:] else places)
                   if {place[segment] for segment in SEGMENTS} <= leds - set(colon)]
     if not chosen:
         raise Failure("no digit has an LED for each of its seven segments; see --segments")

@@ -7,7 +7,8 @@ from typing import Callable, NamedTuple, Optional
 from . import drawings
 from .spelling import BLANK_COLON, BLANK_DIGIT
 
-# A character's rows, with "#" for a lit pixel and "." for a dark one
+# A character's rows, with "#" for a lit pixel and "." for a dark one. One that sticks out of the
+# font's height has as many more rows above as below.
 Shape = tuple[str, ...]
 
 LATIN_1 = [chr(code) for code in (*range(0x20, 0x7f), *range(0xa1, 0x100)) if code != 0xad]
@@ -38,9 +39,13 @@ class Font(NamedTuple):
     def render(self, text: str) -> list[bytes]:
         """A byte for each pixel, 0 or 255. The text has only characters that the font has."""
         shapes = {character: self.shape(character) or () for character in set(text)}
+        height = max(map(len, shapes.values()), default=self.height)
+        for character, shape in shapes.items():
+            margin = ("." * len(shape[0]),) * ((height - len(shape)) // 2)
+            shapes[character] = margin + shape + margin
         dots = {ord("."): "\0" * self.scale, ord("#"): "\xff" * self.scale}
         rows = [("." * self.gap).join(shapes[character][row] for character in text)
-                .translate(dots).encode("latin-1") for row in range(self.height)]
+                .translate(dots).encode("latin-1") for row in range(height)]
         return [row for row in rows for _ in range(self.scale)]
 
 

@@ -17,6 +17,7 @@ CONSOLE_FONTS = Path("/usr/share/consolefonts")
 # Unifont, which has all of Unicode's first plane, takes 10 MB as BDF.
 MAX_BYTES = 32 * files.MB
 MAX_SIDE = 256
+CACHED_SHAPES = 1024
 
 PSF1, PSF2 = b"\x36\x04", b"\x72\xb5\x4a\x86"
 
@@ -74,7 +75,7 @@ def bdf(name: str, data: bytes) -> Font:
     _, height, _, bottom = map(int, field("FONTBOUNDINGBOX", head))
     ascent = int("".join(field("FONT_ASCENT", head)) or height + bottom)
     height = ascent + int("".join(field("FONT_DESCENT", head)) or -bottom)
-    check_sides(name, height)
+    check_sides(name, height, ascent)
     charset = "-".join(field("CHARSET_REGISTRY", head) + field("CHARSET_ENCODING", head))
     starts = {int(match[1]): match.end() for match in re.finditer(r"\nENCODING +(\d{1,9})", text)}
     if height < 1 or "\nENDFONT" not in text:
@@ -92,14 +93,17 @@ def bdf(name: str, data: bytes) -> Font:
         advance = int((field("DWIDTH", entry) or field("DWIDTH", head))[0])
         width, rows, left, bottom = map(int, field("BBX", entry))
         check_sides(name, advance, width, rows, left, bottom)
-        lines = dict(enumerate(entry.partition("BITMAP")[2].split(), ascent - bottom - rows))
+        top = ascent - bottom - rows
+        lines = dict(enumerate(entry.partition("BITMAP")[2].split(), top))
         if width and len(lines) != rows:
             raise ValueError
-        # What sticks out sideways widens the character. One with no advance is an accent.
+        # What sticks out makes the character larger. One with no advance is an accent.
+        beyond = max(0, -top, top + rows - height)
         return tuple(("." * left + dots(bytes.fromhex(lines.get(row, "")), width))
-                     .ljust(advance, ".") for row in range(height)) if advance > 0 else None
+                     .ljust(advance, ".") for row in range(-beyond, height + beyond)) \
+            if advance > 0 else None
 
-    @functools.cache
+    @functools.lru_cache(CACHED_SHAPES)
     def find(character: str) -> Optional[Shape]:
         if (number := code(character)) is None or number not in starts:
             return None

@@ -17,8 +17,13 @@ OTHERWISE = {"ß": "ss", "ẞ": "SS", "ŋ": "n", "Ŋ": "N", "ĸ": "k", "ə": "e"
              "Ð": "D", "þ": "th", "Þ": "TH", "ŉ": "'n", "μ": "µ", "µ": "μ", "•": "·", "ʼ": "'",
              "ʻ": "'", "ʾ": "'"}
 
-# 12:34, " 2:34" or 12:34:56, perhaps with spaces for its colons
-CLOCK = re.compile(r"(?<![^ ])[ 0-9][0-9](?:[: ][0-5][0-9]){1,2}(?![0-9])")
+# 12:34, 2:34, " 2:34" or 12:34:56, perhaps with blanks for its colons
+CLOCK = re.compile(r"(?:(?<![^ ]) |(?<![0-9])[0-9]?)[0-9]"
+                   rf"(?:[: {BLANK_COLON}][0-5][0-9](?![0-9]))+")
+
+
+class TooLong(Failure):
+    """A text cannot stand, but could scroll."""
 
 
 def plain(text: str) -> str:
