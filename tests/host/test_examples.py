@@ -38,18 +38,19 @@ def complaints(command, **options):
 
 def test_systemd_accepts_the_units(tmp_path):
     verify = [*from_debian("systemd-analyze", "systemd", True), "verify", "--man=no"]
-    for unit in [*UNITS.iterdir(), *UNITS.parent.glob("examples/*.service")]:
+    for unit in [*UNITS.iterdir(), *UNITS.parent.glob("examples/*.[st]*")]:
         text = unit.read_text().replace("@SHARE@/examples", str(unit.parent))
         (tmp_path / unit.name).write_text(text.replace("@SHARE@", f"{TOP}/scripts"))
     units = sorted(tmp_path.iterdir())
 
     # Only this folder's units count, and not what the host has installed.
-    for name in ("sysinit", "basic", "shutdown", "timers"):
+    for name in ("sysinit", "basic", "shutdown", "timers", "sockets"):
         (tmp_path / f"{name}.target").write_text("[Unit]\nDefaultDependencies=no\n")
     env = {**os.environ, "SYSTEMD_UNIT_PATH": str(tmp_path)}
-    assert len(units) == 3 and complaints([*verify, *units], env=env) == ""
+    assert len(units) == 7 and complaints([*verify, *units], env=env) == ""
 
-    units[1].write_text(units[1].read_text().replace("OnActiveSec", "OnActive"))
+    timer = tmp_path / "ledchain-dim.timer"
+    timer.write_text(timer.read_text().replace("OnActiveSec", "OnActive"))
     assert "OnActive" in complaints([*verify, *units], env=env)
 
 
