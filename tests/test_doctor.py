@@ -250,8 +250,9 @@ def test_the_line_for_gpios_runs_the_same_wires(board, boot, config, line, wires
 
 
 @pytest.mark.parametrize("revision, words, advised", [
-    (PI3, "length=4", True), (PI3, "length=5", False), (ZERO, "length=2", True),
-    (ZERO, "length=3", False), (ZERO_2, "length=3", True), (PI3, "oe_pwm=12", False)])
+    (PI3, "length=4", True), (PI3, "length=5", False), (ZERO, "length=1", True),
+    (ZERO, "length=2", False), (ZERO_2, "length=3", True), (PI5, "length=3", False),
+    (PI3, "oe_pwm=12", False)])
 def test_gpios_are_advised_only_where_they_are_better(board, boot, revision, words, advised):
     become(board, revision)
     boot(f"stp16-spi,{words}")

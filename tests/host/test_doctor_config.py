@@ -57,6 +57,7 @@ def mistakes(review):
     "dtoverlay=stp16-spi,length=2,detect,speed=0x400000,label=a#1,no_oe=0,oe=04",
     "dtoverlay=STP16-GPIO:rows=8\ndtparam=row_low,row7=12\ndtparam=spi=on",
     "dtoverlay=stp16-gpio,rows=4,no_oe,chip=stp16cpc05",
+    "dtoverlay=stp16-gpio,addr_rows=8,no_oe,row_enable=12",
     "dtoverlay=stp16-spi,reg_rows=7,reg_bits=16,reg_first,row_low,row_blank=900",
     "#dtoverlay=stp16-spi,lenght=2", "[pi5]\ndtoverlay=stp16-spi,lenght=2",
     "device_tree_overlay=stp16-spi\ndevice_tree_param=length=2", "dtoverlay=stp16-spi,label=Tür",
@@ -98,11 +99,13 @@ def test_good_lines_and_those_of_others(review, text):
     ("dtparam=length=2\ndtoverlay=stp16-spi", "2: stray parameter: 'length=2' goes to vc4",
      "txt:3."),
     ("dtoverlay=stp16-spi,pwm_channel=1", "2: unused parameter", "without 'oe_pwm'."),
+    ("dtoverlay=stp16-spi,rows=4,row_enable=12", "2: unused parameter", "without 'addr_rows'."),
+    ("dtoverlay=stp16-spi,reg_rows=7,no_le", "2: conflicting parameters", "together."),
     ("dtoverlay=stp16-spi,reg_first", "2: unused parameter", "'reg_rows' or 'reg_bits'."),
     ("dtoverlay=stp16-spi,reg_rows=7,row0=5", "2: unused parameter", "'rows' or 'addr_rows'."),
     ("dtoverlay=stp16-spi,reg_bits=8,no_oe", "2: conflicting parameters", "together."),
     ("dtoverlay=stp16-spi,reg_rows=4,rows=4", "2: conflicting parameters", "together."),
-    ("dtoverlay=stp16-spi,addr_rows=4\ndtparam=no_oe", "3: conflicting parameters", "together.")])
+    ("dtoverlay=stp16-spi,addr_rows=4\ndtparam=no_oe", "3: missing parameter", "'row_enable'.")])
 def test_each_mistake_is_named_once_with_its_file_and_line(review, text, start, end):
     said, = mistakes(review(text))
     assert said.startswith(f"leds.txt:{start}") and said.endswith(end)

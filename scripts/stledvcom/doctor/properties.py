@@ -40,7 +40,7 @@ LED = Kind("""color default-brightness default-state function function-enumerato
 MULTI_LED = Kind(LED.properties, {"*": COLOR})
 CHAIN = Kind(ANY_DEVICE + SPI_DEVICE + """#daisy-chained-devices #gpio-cells clk-gpios
     gpio-controller gpio-line-names gpio-reserved-ranges label le-gpios oe-gpios pwm-names pwms
-    row-address-gpios row-gpios sdi-gpios sdo-gpios st,chain-length st,cie1931
+    row-address-gpios row-enable-gpios row-gpios sdi-gpios sdo-gpios st,chain-length st,cie1931
     st,fault-detect-interval-ms st,fault-detect-max-on st,fault-ignore st,global-brightness
     st,max-cpu-percent st,refresh-hz st,rext-ohms st,row-blank-ns st,row-register-active-low
     st,row-register-bits st,row-register-first st,rows vdd-supply vled-supply""".split(),

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """The times that the driver has measured on this board, and what would improve them."""
 
+import os
 from pathlib import Path
 from typing import NamedTuple, Optional
 
@@ -26,8 +27,10 @@ FLICKERS_BELOW_HZ = 100
 MOST_CPU_PERCENT = 90
 FASTEST_CHAIN_HZ = 20_000_000
 
-# The most bits that GPIOs load in about 25 us, which lets the driver run a chain from its timer
-SHORT_BITS, SHORT_BITS_ON_SLOW_PI = 64, 32
+# The most bits that GPIOs shift in 30 us, which lets the driver run a chain from its timer.
+# The first model that fits counts, since a Zero 2 is a "pi0" too.
+SHORT_BITS = {"pi02": 64, "pi0": 16, "pi1": 16, "pi2": 32, "pi3": 64, "pi4": 64, "pi5": 32}
+SHORT_BITS_ELSEWHERE = 32
 
 
 def clock_advice(models: list[str]) -> str:
@@ -97,11 +100,12 @@ def why_unread(chain: Chain) -> str:
 
 
 def suits_gpios(chain: Chain) -> bool:
-    """Whether GPIOs dim this chain better than SPI does. With a PWM, both need the thread."""
-    models = set(Board.running(Path("/")).models)
-    slow = models & {"pi0", "pi1", "pi2"} and "pi02" not in models
-    return (chain.dims and not (chain.node / "pwms").exists()
-            and chain.bits <= (SHORT_BITS_ON_SLOW_PI if slow else SHORT_BITS))
+    """Whether the driver would run this chain from its timer if it were on GPIOs."""
+    models = Board.running(Path("/")).models
+    most = next((bits for model, bits in SHORT_BITS.items() if model in models),
+                SHORT_BITS_ELSEWHERE)
+    return (chain.dims and chain.bits <= most and not (chain.node / "pwms").exists()
+            and "PREEMPT_RT" not in os.uname().version)
 
 
 def flicker(chain: Chain) -> Optional[str]:

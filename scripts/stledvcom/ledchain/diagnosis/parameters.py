@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """The parameters of the chains' overlays, and which of them go together."""
 
+import itertools
 from typing import Iterator
 
 from ... import dtbo
@@ -21,18 +22,21 @@ CHAINS = Family(
         "st,row-blank-ns": ("row_blank",),
         "spi-max-frequency": ("speed",), "clk-gpios": ("clk",), "sdi-gpios": ("sdi",),
         "sdo-gpios": ("sdo",), "le-gpios": ("le",), "oe-gpios": ("oe", "oe_pwm"),
-        "row-gpios": ROW_PINS, "row-address-gpios": ROW_PINS},
+        "row-gpios": ROW_PINS, "row-address-gpios": ROW_PINS,
+        "row-enable-gpios": ("row_enable",)},
     signals={"clk-gpios": "CLK", "sdi-gpios": "SDI", "sdo-gpios": "SDO", "le-gpios": "LE",
-             "oe-gpios": "/OE", "row-gpios": "a row", "row-address-gpios": "the row address"})
+             "oe-gpios": "/OE", "row-gpios": "a row", "row-address-gpios": "the row address",
+             "row-enable-gpios": "the decoder's enable"})
 
 # Parameters that do nothing without one of some others, and pairs that contradict each other
 REGISTER = ("reg_rows", "reg_bits")
 NEEDS: dict[str, tuple[str, ...]] = {
     "pwm_channel": ("oe_pwm",), "row_low": ("rows", *REGISTER), "reg_first": REGISTER,
-    "row_blank": ("rows", "addr_rows", *REGISTER), **dict.fromkeys(ROW_PINS, ("rows", "addr_rows"))}
+    "row_blank": ("rows", "addr_rows", *REGISTER), "row_enable": ("addr_rows",),
+    **dict.fromkeys(ROW_PINS, ("rows", "addr_rows"))}
 EXCLUDES = (("oe_pwm", "oe"), ("oe_pwm", "no_oe"), ("oe", "no_oe"), ("le", "no_le"),
-            ("sdo", "no_sdo"), ("rows", "addr_rows"), ("addr_rows", "no_oe"),
-            *((name, other) for name in REGISTER for other in ("rows", "addr_rows", "no_oe")))
+            ("sdo", "no_sdo"), ("rows", "addr_rows"),
+            *itertools.product(REGISTER, ("rows", "addr_rows", "no_oe", "no_le")))
 
 
 def is_on(parameter: Parameter) -> bool:
@@ -56,3 +60,6 @@ def check_combinations(entry: Entry) -> Iterator[Finding]:
         if first in words and second in words:
             yield mistake(words[second].line, "conflicting parameters", f"'{words[first].word}' "
                           f"and '{words[second].word}' do not go together.")
+    if {"addr_rows", "no_oe"} <= words.keys() and "row_enable" not in words:
+        yield mistake(words["no_oe"].line, "missing parameter", "with 'no_oe', nothing can darken "
+                      "a decoder's rows. Wire its enable to a GPIO, and give that as 'row_enable'.")

@@ -48,10 +48,10 @@ def pin_words(node: Path, phandles: dict[int, Path], bus: Bus, select: int) -> d
     for claim in pins.gpios(node, phandles):
         if claim.prop == "clk-gpios":
             wired["sdo"] = bus.sdo
-        elif claim.prop.startswith("row-"):
+        elif claim.prop in ("row-gpios", "row-address-gpios"):
             wired[f"row{claim.place}"] = claim.pin
         else:
-            wired[claim.prop.removesuffix("-gpios")] = claim.pin
+            wired[claim.prop.removesuffix("-gpios").replace("-", "_")] = claim.pin
     return {name: f"{name}={pin}" for name, pin in wired.items()} | \
         ({} if "sdo" in wired else {"no_sdo": "no_sdo"})
 
