@@ -14,10 +14,11 @@ import time
 from unittest import mock
 
 from rig import TOP
+from rig.guest.board import LEDS
 from rig.overlay import Overlay
 from stledvcom import command
 from stledvcom.ledchain import cli
-from support import add_led, add_rgb, ever_lit
+from support import add_led, add_rgb, ever_lit, tool
 
 NOBODY = 65534
 SIOCSIFFLAGS = 0x8914
@@ -88,3 +89,8 @@ def recipe(title, language):
     section = (TOP / "Documentation/recipes.rst").read_text().partition(f"\n{title}\n---")[2]
     block = re.search(rf"^\.\. code-block:: {language}\n\n((?:   .*\n)+)", section, re.M)
     return textwrap.dedent(block[1])
+
+
+def type_in(*blocks):
+    lines = [line[2:] for block in blocks for line in block.splitlines() if line.startswith("$")]
+    tool("sh", "-ec", "\n".join(lines), cwd=LEDS)

@@ -4,7 +4,6 @@
 import json
 import os
 import signal
-import subprocess
 import threading
 import time
 
@@ -56,6 +55,7 @@ def test_a_colour(panel, words, duties):
 @pytest.mark.parametrize("words, said", [
     (["alarm", "alram", "on"], "did you mean 'alarm'?"), (["x*", "on"], "no LED's name"),
     (["pixel0", "power", "red"], "power: it cannot be red, as it is green"),
+    (["lan", "0%", "blink"], "cannot blink at level 0"),
     (["status", "ir"], "it has only red and green and blue")])
 def test_a_refusal_changes_nothing(panel, words, said):
     before = lit(panel)
@@ -73,34 +73,41 @@ def test_a_name_needs_no_device_and_is_text_before_it_is_a_glob(board, tmp_path)
 
 
 @pytest.mark.parametrize("ending", [None, signal.SIGQUIT])
-def test_lamptest_lights_all_and_keeps_triggers_and_settings(panel, ending):
-    panel.led("lan")["device_name"] = "lo"
-    for name, value in (("trigger", "timer"), ("delay_on", 70)):
-        panel.led("alarm")[name] = value
-
-    def settings():
-        return [panel.led(led)[file] for led, files in {
-            "lan": "trigger device_name link rx tx", "alarm": "trigger delay_on delay_off",
-            "status": "brightness multi_intensity", "power": "brightness"}.items()
-            for file in files.split()]
-
-    before, seen = settings(), []
-    threading.Timer(1.5, lambda: seen.extend(panel.lit())).start()
+def test_lamptest_lights_all_and_then_the_picture_is_back(panel, ending):
+    seen = []
+    threading.Timer(2.5, lambda: seen.extend(panel.lit())).start()
     if ending:
-        threading.Timer(2, os.kill, (os.getpid(), ending)).start()
+        threading.Timer(2.7, os.kill, (os.getpid(), ending)).start()
     ledchain("lamptest", "--seconds", 3, status=130 if ending else 0)
     assert seen == [0, 1, 2, 4, 5, 6, *range(16, 76)]
-    assert settings() == before and set(lit(panel)) - {1, 2} == {0, 6}
+    assert lit(panel) == [0, 6] and "[netdev]" in panel.led("lan")["trigger"]
 
 
-def test_what_comes_during_a_lamp_test_is_not_lost(panel):
-    with subprocess.Popen(["ledchain", "lamptest"]) as first:
-        while len(panel.lit()) < 60:
-            assert first.poll() is None
-        with subprocess.Popen(["ledchain", "lamptest", "--seconds", "3"]) as second:
-            ledchain("set", "alarm", "on")
-    assert first.returncode == second.returncode == 0
-    assert lit(panel) == [0, 2, 6] and "[netdev]" in panel.led("lan")["trigger"]
+@pytest.mark.needs("dim")
+@pytest.mark.parametrize("words, duties", [
+    (["blink"], [0, 0, 0.5]), (["Blink=100,300"], [0, 0, 0.25]),
+    (["red", "blink=0.3s, 100ms"], [0.75, 0, 0]), (["red", "blink", "51"], [0.1, 0, 0]),
+    (["green", "50%", "blink"], [0, 0.25, 0])])
+def test_set_blink(panel, words, duties):
+    panel.led("status")["trigger"] = "heartbeat"
+    ledchain("set", "status", *words)
+    time.sleep(1)
+    assert panel.pins.measure(2).duty()[4:7] == pytest.approx(duties, abs=0.03)
+
+
+def test_blinks_agree_and_saying_it_again_disturbs_none(panel):
+    for name in ("alarm", "power"):
+        ledchain("set", name, "blink=200,200")
+        time.sleep(0.3)
+    time.sleep(0.4)
+    seen = set()
+    for _ in range(12):
+        ledchain("set", "alarm", "blink=200,200")
+        seen.add(tuple(output for output in panel.lit(settle=0.05) if output < 3))
+    assert seen == {(), (0, 2)}
+    ledchain("set", "alarm", "on")
+    time.sleep(0.02)
+    assert panel.pins.measure(1).duty()[2] > 0.9
 
 
 @pytest.mark.needs("faults")

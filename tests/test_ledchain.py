@@ -10,7 +10,6 @@ import time
 import pytest
 
 from ledchain_support import as_nobody, ledchain, lit_pixels, named_leds, with_gpio_lines
-from rig.guest.board import LEDS, read
 from support import ever_lit, tool
 
 
@@ -71,69 +70,23 @@ def test_a_matrix_is_drawn_and_named_as_one(board):
 
 
 @pytest.mark.parametrize("ending", [None, signal.SIGINT, signal.SIGQUIT])
-def test_walk_lights_each_output_and_restores_all(sign, ending):
-    for name, value in (("brightness", 90), ("trigger", "timer"), ("delay_on", 70)):
-        sign.led("beacon")[name] = value
-    sign.led("fader")["trigger"] = "pattern"
-    sign.led("fader")["pattern"] = "0 300 200 300"
-    sign.led("rgb")["multi_intensity"] = "200 0 40"
-    sign.led("rgb")["brightness"] = 100
-    sign.led(2)["brightness"] = 33
-
-    def settings():
-        return {f"{led.name}/{file.name}": read(file) for led in LEDS.iterdir()
-                for file in led.iterdir() if file.name in (
-                    "trigger", "delay_on", "delay_off", "pattern", "multi_intensity")
-                or (file.name == "brightness" and led.name not in ("beacon", "fader"))}
-    before = settings()
-
+def test_walk_lights_each_output_alone_for_as_long_as_it_takes(sign, ending):
+    sign.led("beacon")["trigger"] = "timer"
+    sign.led(2)["brightness"] = 255
     with subprocess.Popen(["ledchain", "walk", "--step", "--json"], stdin=subprocess.PIPE,
                           stdout=subprocess.PIPE, text=True, bufsize=1) as walk:
         for output in [1, 2, 17, 18, 20, 21, 30][:3 if ending else None]:
             assert json.loads(walk.stdout.readline())["output"] == output
             time.sleep(0.01)
-            assert ever_lit(sign.pins.measure(0.6)) == [output]
+            reading = sign.pins.measure(70 if output == 1 and not ending else 0.6)
+            assert ever_lit(reading) == [output] and reading.duty()[output] == 1
             print(file=walk.stdin)
         if ending:
             walk.stdout.readline()
             os.kill(walk.pid, ending)
         assert walk.wait() == (130 if ending else 0)
-
-    assert settings() == before
-    time.sleep(0.6)
-    duty = sign.pins.measure(2.9).duty()
-    assert duty[17] == pytest.approx(90 / 255 * 80 / 590, rel=0.2) and 0.2 < duty[18] < 0.6
-
-
-@pytest.mark.parametrize("brightness, trigger", [(0, "none"), (20, "none"), (20, "timer")])
-def test_walk_gives_a_multicolor_led_its_colour_back_without_a_flash(sign, monkeypatch,
-                                                                     brightness, trigger):
-    rgb = sign.led("rgb")
-    rgb["multi_intensity"] = "255 80 0"
-    rgb["brightness"] = brightness
-    rgb["trigger"] = trigger
-    reds, write = [], os.write
-
-    def write_and_look(fd, data):
-        count = write(fd, data)
-        reds.append((sign.path / "frame").read_bytes()[30])
-        return count
-
-    with monkeypatch.context() as patch:
-        patch.setattr(os, "write", write_and_look)
-        ledchain("walk", "--delay", 0)
-    assert [level for level in reds if level > brightness] == [255]
-    assert rgb["multi_intensity"] == "255 80 0" and f"[{trigger}]" in rgb["trigger"]
-    duty = sign.pins.measure(1).duty()
-    share = brightness / 255 / (2 if trigger == "timer" else 1)
-    assert [duty[30], duty[20], duty[21]] == pytest.approx([share, share * 0.3, 0], abs=0.004)
-
-
-def test_walk_does_not_leave_a_transient_led_on(sign):
-    for name, value in (("trigger", "transient"), ("duration", 900), ("state", 1), ("activate", 1)):
-        sign.led("beacon")[name] = value
-    ledchain("walk", "--delay", 0)
-    assert sign.lit() == [17] and sign.lit(settle=1) == []
+    time.sleep(0.02)
+    assert ever_lit(sign.pins.measure(1.1)) == [2, 17]
 
 
 def test_walk_by_time(board):

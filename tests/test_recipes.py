@@ -8,20 +8,17 @@ import time
 
 import pytest
 
-from ledchain_support import ledchain, recipe, set_link
-from rig.guest.board import LEDS
+from ledchain_support import ledchain, recipe, set_link, type_in
 from rig.overlay import Overlay
 from support import tool
 
-
-def type_in(commands):
-    tool("sh", "-ec", "\n".join(line[2:] for line in commands.splitlines() if line.startswith("$")),
-         cwd=LEDS)
+# It defines the function that the later recipes use.
+TRIGGERS = recipe("Other triggers", "console").splitlines()[0]
 
 
 def test_a_network_light(board):
     chain = board.chain("gpio", 1, 8, "label=bar")
-    type_in(recipe("A network light", "console").replace("eth0", "lo"))
+    type_in(TRIGGERS, recipe("A network light", "console").replace("eth0", "lo"))
     with socket.socket(type=socket.SOCK_DGRAM) as wire:
         def link(up):
             set_link(up)
@@ -40,7 +37,7 @@ def test_a_network_light(board):
 
 def test_a_light_that_goes_out_by_itself(board):
     chain = board.chain("gpio", 1, 8, "label=bar")
-    type_in(recipe("A light that goes out by itself", "console"))
+    type_in(TRIGGERS, recipe("A light that goes out by itself", "console"))
     assert chain.lit(settle=2.8) == [6] and chain.lit(settle=0.5) == []
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from ledchain_support import ledchain, set_link
+from ledchain_support import ledchain, recipe, set_link, type_in
 from rig import TOP
 from rig.guest.board import LEDS, write
 from rig.guest.init import check, insmod, libc, rmmod
@@ -80,6 +80,24 @@ def test_the_group_may_set_leds_and_the_dac_but_not_store(board, udev):
     assert board.dac.read()["even_bytes"] == 0
 
 
+def test_a_member_may_use_a_triggers_files_at_once(board, udev):
+    udev("60-st-led-vcom.rules")
+    chain = board.chain("gpio", 1, 8, "label=bar")
+    time.sleep(1)
+
+    def as_printed():
+        os.setgroups([GPIO_GID])
+        os.setuid(NOBODY)
+        ledchain("set", "bar::out0", "blink=30,70")
+        type_in(*(recipe(title, "console") for title in (
+            "Other triggers", "A network light", "A light that goes out by itself")))
+
+    assert in_child(as_printed)() == 0
+    assert [chain.led(led)[file] for led, file in ((0, "delay_off"), (4, "pattern"), (5, "tx"),
+                                                   (6, "duration"))] == \
+        ["70", "0 1000 255 1000", "1", "3000"]
+
+
 def test_the_examples(board, udev, log):
     udev("90-vcom-store.rules", "90-ledchain-faults.rules")
     assert as_member(board.vcom().path / "store_eeprom", 1) == 0
@@ -135,7 +153,7 @@ def test_a_tables_network_light_works_from_boot(board, udev, tmp_path, monkeypat
 
     lan = chain.led("lan")
     lan["tx"] = 0
-    ledchain("lamptest")
+    tool("udevadm", "trigger", "--action=change", "--subsystem-match=leds")
     time.sleep(1)
     assert [lan[name] for name in ("device_name", "link", "rx", "tx")] == ["lo", "1", "1", "0"]
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""ledchain lamptest: lights every LED for a moment, and puts everything back."""
+"""ledchain lamptest: lights every LED for a moment."""
 
 import argparse
 import contextlib
@@ -8,8 +8,8 @@ import time
 
 from ... import Failure, command
 from ...devicetree import cells
-from ..device.borrow import borrowed
 from ..device.chain import FULL, Chain, find
+from ..device.lamptest import LampTest
 
 
 def turns(chain: Chain) -> list[list[int]]:
@@ -28,12 +28,10 @@ def lamptest(args: argparse.Namespace) -> int:
     for chain in chains:
         chain.need_light()
     with contextlib.ExitStack() as stack:
-        for chain in chains:
-            stack.enter_context(chain.in_turn())
-            stack.enter_context(borrowed(chain))
+        tests = [stack.enter_context(LampTest(chain)) for chain in chains]
         for turn in itertools.zip_longest(*map(turns, chains)):
-            for chain, outputs in zip(chains, turn):
-                chain.show_only(dict.fromkeys(outputs or [], FULL))
+            for test, outputs in zip(tests, turn):
+                test.show(dict.fromkeys(outputs or [], FULL))
             time.sleep(args.seconds)
     if args.json:
         command.report(args, [{"label": chain.label, "outputs": sorted(chain.lamps)}
@@ -42,7 +40,6 @@ def lamptest(args: argparse.Namespace) -> int:
 
 
 def add_command(parser: command.Parser) -> None:
-    sub = parser.add_command("lamptest", lamptest,
-                             "light every LED for a moment, and put everything back")
+    sub = parser.add_command("lamptest", lamptest, "light every LED for a moment")
     sub.add_argument("--seconds", type=command.seconds, default=2.0, metavar="SECONDS",
                      help="how long they are lit (default 2)")

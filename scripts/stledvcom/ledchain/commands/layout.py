@@ -7,8 +7,8 @@ from typing import Callable, Optional, TypeVar
 
 from ... import Failure, command, files
 from .. import colors
-from ..device.borrow import borrowed
 from ..device.chain import FULL, Chain, find_one
+from ..device.lamptest import LampTest
 from ..display import config, finder, layout, stage
 from ..display.finder import Place
 from ..display.layout import Sign
@@ -67,8 +67,8 @@ def ask(question: str, parse: Callable[[str], Answer]) -> Answer:
 
 
 class Interview:
-    def __init__(self, chain: Chain):
-        self.chain = chain
+    def __init__(self, test: LampTest):
+        self.test, self.chain = test, test.chain
         self.size = ask("How many pixels wide and high is the sign, as in 32x16?", self.parse_size)
         self.taken: set[Place] = set()
 
@@ -95,7 +95,7 @@ class Interview:
         return place
 
     def where(self, output: int) -> Optional[Place]:
-        self.chain.show_only({output: FULL})
+        self.test.show({output: FULL})
         return ask(f"Where is the lit LED (output {output})?", self.parse_place)
 
     def colors(self) -> tuple[str, ...]:
@@ -109,7 +109,7 @@ class Interview:
         found: tuple[str, ...] = ()
         most = min(self.chain.outputs // (self.size.width * self.size.height), MAX_COLORS)
         for output in range(most if most > 1 else 0):
-            self.chain.show_only({output: FULL})
+            self.test.show({output: FULL})
             color = ask(f"What colour is the lit LED (output {output})?", parse)
             if not color or color[0] in found:
                 break
@@ -120,8 +120,8 @@ class Interview:
 def find_section(chain: Chain, args: argparse.Namespace) -> int:
     chain.need_light()
     path = args.config or config.DEFAULT
-    with stage.taken(chain) as fd, borrowed(chain):
-        interview = Interview(chain)
+    with LampTest(chain) as test:
+        interview = Interview(test)
         size, leds = interview.size, interview.colors()
         command.say("Give each lit LED's column and then its row, or none. The top left is 0 0, "
                     f"and the bottom right {size.width - 1} {size.height - 1}.")
@@ -133,8 +133,7 @@ def find_section(chain: Chain, args: argparse.Namespace) -> int:
         if wiring:
             sign = layout.sign_of(config.parse(path, section).popitem()[1], chain)
             levels, drawing = test_levels(sign)
-            chain.show_only({})
-            stage.paint(sign, fd, levels)
+            test.show(dict(enumerate(sign.frame(levels))))
             command.say(drawing)
         if not wiring or not ask("Does it?", config.yes_or_no):
             raise Failure(BY_A_MAP.format(path=path, label=chain.label, colors=(

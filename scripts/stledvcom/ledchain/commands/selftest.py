@@ -12,9 +12,9 @@ from ... import Failure, command, files, selftest, sysfs
 from ...selftest import Selftest, Skip
 from .. import diagnosis, values
 from ..device import timing
-from ..device.borrow import borrowed
 from ..device.chain import FULL, Chain, find
 from ..device.health import examine, why_untestable
+from ..device.lamptest import LampTest
 
 # Few LEDs of a row are lit, since nobody knows yet what the supply can give.
 RAMP = (1, 3, 7, 20, 45, 90, 170, 254)
@@ -40,10 +40,11 @@ def name_some(chain: Chain, outputs: list[int]) -> str:
 
 
 class Checklist:
-    """The steps for one chain, which is borrowed while they run."""
+    """The steps for one chain. Its pictures are those of a lamp test."""
 
-    def __init__(self, test: Selftest, chain: Chain):
-        self.test, self.chain = test, chain
+    def __init__(self, test: Selftest, lamps: LampTest):
+        chain = lamps.chain
+        self.test, self.chain, self.show = test, chain, lamps.show
         self.leds = sorted(chain.lamps)
         rows = itertools.groupby(self.leds, lambda output: output // chain.columns)
         self.ramp = {output: level for _, row in rows for output, level in zip(row, RAMP)}
@@ -68,7 +69,7 @@ class Checklist:
             "Other devices on the bus still work": self.neighbours,
         }
         for title, check in steps.items():
-            self.chain.show_only({})
+            self.show({})
             self.test.step(f"{self.chain.label}: {title}", check)
 
     def note(self, name: str, value: object) -> None:
@@ -91,7 +92,7 @@ class Checklist:
 
     def dimming(self) -> str:
         self.need_dimming()
-        self.chain.show_only(self.ramp)
+        self.show(self.ramp)
         time.sleep(2)
         asked, actual = (int(sysfs.read(self.chain.path / name))
                          for name in ("refresh_hz", "actual_refresh_hz"))
@@ -147,7 +148,7 @@ class Checklist:
     def repeatable(self) -> str:
         first = self.first_result()
         for count in range(DETECTIONS):
-            self.chain.show_only(self.ramp if count % 2 else {})
+            self.show(self.ramp if count % 2 else {})
             if changed := sorted(set(self.detect()) ^ set(first)):
                 raise Failure(f"detection {count + 2} differs in {name_some(self.chain, changed)}")
         return f"{DETECTIONS + 1} gave one result"
@@ -165,15 +166,15 @@ class Checklist:
         if not self.test.agrees(f"Next, {what}. Are you watching?"):
             raise Skip("the user was not watching")
         for group in groups:
-            self.chain.show_only(dict.fromkeys(group, FULL))
+            self.show(dict.fromkeys(group, FULL))
             time.sleep(WALK_SECONDS)
-        self.chain.show_only({})
+        self.show({})
         return self.seen("Did each light alone, and in order?")
 
     def faint(self) -> str:
         self.test.need_person()
         self.need_dimming()
-        self.chain.show_only(dict(zip(self.leds, (1, 2, 3))))
+        self.show(dict(zip(self.leds, (1, 2, 3))))
         with self.curve_kept():
             for curve in ("linear", "cie1931"):
                 sysfs.write(self.chain.path / "brightness_curve", curve)
@@ -234,8 +235,8 @@ def run(args: argparse.Namespace) -> int:
         test.step("ledchain doctor finds nothing wrong", ask_doctor)
         for chain in find(args.device):
             test.facts[f"{chain.label} wiring"] = wiring(chain)
-            with borrowed(chain):
-                Checklist(test, chain).run()
+            with LampTest(chain) as lamps:
+                Checklist(test, lamps).run()
     return test.status
 
 

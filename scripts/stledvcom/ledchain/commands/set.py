@@ -1,17 +1,51 @@
 # SPDX-License-Identifier: GPL-2.0
-"""ledchain set: gives some outputs, or LEDs by their names, a level or a colour."""
+"""ledchain set: gives some outputs, or LEDs by their names, a level, a colour or a blink."""
 
 import argparse
 import difflib
 import re
 from fnmatch import fnmatchcase
+from pathlib import Path
 from typing import NamedTuple, Optional
 
-from ... import Failure, command, sysfs
+from ... import Failure, command, sysfs, units
 from .. import values
-from ..device.borrow import trigger_of
+from ..device import triggers
 from ..device.chain import FULL, Chain, colors_of, find, find_one
 from ..light import Light, is_color
+
+BLINK = re.compile(r"\bblink\b(?:\s*=\s*([^\s,;]*(?:\s*[,;]\s*\S*)?))?", re.I)
+DEFAULT_BLINK_MS, MAX_BLINK_MS = 500, 86_400_000
+
+
+class Wish(NamedTuple):
+    """`blink` is for how many milliseconds the LEDs are lit, and then dark."""
+
+    light: Light
+    blink: Optional[tuple[int, int]] = None
+
+    @classmethod
+    def parse(cls, text: str) -> "Wish":
+        """Such as "on", "orange 40%", "blink" or "red blink=100,900"."""
+        if not (match := BLINK.search(text)):
+            return cls(Light.parse(text))
+        light = Light.parse(BLINK.sub("", text, 1).strip() or "on")
+        if not light.level:
+            raise Failure("an LED cannot blink at level 0")
+        if match[1] is None:
+            return cls(light, (DEFAULT_BLINK_MS, DEFAULT_BLINK_MS))
+        if len(delays := re.split("[,;]", match[1])) != 2:
+            raise Failure(f"{match[0][:60]!r} does not give two delays, as in blink=100,900")
+        return cls(light, (milliseconds(delays[0]), milliseconds(delays[1])))
+
+
+def milliseconds(text: str) -> int:
+    wanted = f"a delay of 1 to {MAX_BLINK_MS} ms, as in blink=100,900"
+    number, unit = units.split(text, wanted)
+    delay = round(number * 1000, 6) if unit == "s" else number
+    if unit not in ("", "ms", "s") or delay % 1 or not 1 <= delay <= MAX_BLINK_MS:
+        raise Failure(f"{text.strip()[:60]!r} is not {wanted}")
+    return int(delay)
 
 
 class Choice(NamedTuple):
@@ -20,6 +54,10 @@ class Choice(NamedTuple):
     chain: Chain
     outputs: list[int]
     whole: bool
+
+    def leds(self) -> list[Path]:
+        names = dict.fromkeys(self.chain.lamps[output].led for output in self.outputs)
+        return [self.chain.path / "leds" / name for name in names]
 
 
 def by_number(chain: Chain, typed: str) -> Choice:
@@ -76,14 +114,18 @@ def mixtures(choice: Choice, light: Light) -> dict[str, Optional[list[int]]]:
     return found
 
 
-def apply(choice: Choice, level: int, mixed: dict[str, Optional[list[int]]]) -> None:
-    chain, folder = choice.chain, choice.chain.path / "leds"
-    # A trigger's next step would undo the level.
-    for name in {chain.lamps[output].led for output in choice.outputs}:
-        if trigger_of(folder / name) != "none":
-            sysfs.write(folder / name / "trigger", "none")
-    if plain := [output for output in choice.outputs if chain.lamps[output].led not in mixed]:
-        chain.change(dict.fromkeys(plain, level))
+def apply(choice: Choice, wish: Wish, mixed: dict[str, Optional[list[int]]]) -> None:
+    chain, folder, level = choice.chain, choice.chain.path / "leds", wish.light.level
+    # An LED that is to blink and already does keeps its trigger, and so stays in step.
+    for led in choice.leds():
+        if triggers.selected(led) not in (("none", "timer") if wish.blink else ("none",)):
+            sysfs.write(led / "trigger", "none")
+    plain = [output for output in choice.outputs if chain.lamps[output].led not in mixed]
+    if wish.blink:
+        for output in plain:
+            sysfs.write(folder / chain.lamps[output].led / "brightness", level)
+    else:
+        chain.set_outputs(plain, level)
     for name, intensities in mixed.items():
         # Neither the old colour at a higher level nor the new one may flash up in between.
         before = int(sysfs.read(folder / name / "brightness"))
@@ -93,11 +135,41 @@ def apply(choice: Choice, level: int, mixed: dict[str, Optional[list[int]]]) -> 
         sysfs.write(folder / name / "brightness", level)
 
 
+def need_timer(choice: Choice) -> None:
+    if "timer" not in (offered := triggers.offered(choice.leds()[0])):
+        raise Failure(f"cannot blink, as {triggers.why_lacking('timer', offered)}")
+
+
+def start_blinking(choice: Choice, delays: tuple[int, int]) -> None:
+    for led in choice.leds():
+        if triggers.selected(led) != "timer":
+            sysfs.write(led / "trigger", "timer")
+    for led in choice.leds():
+        for name, delay in zip(("delay_on", "delay_off"), delays):
+            if int(sysfs.read(led / name)) != delay:
+                triggers.write_setting(led / name, delay)
+
+
+def split_wish(words: list[str], device: Optional[str]) -> tuple[list[str], Wish]:
+    """The last word belongs to the wish, and so do those before it that cannot be LEDs."""
+    def describes_light(word: str) -> bool:
+        return bool(is_color(word.casefold()) or BLINK.fullmatch(word) or word.endswith("%")) and \
+            not any((chain.path / "leds" / word).exists() for chain in find(device))
+
+    first = len(words) - 1
+    while first > 1 and describes_light(words[first - 1]):
+        first -= 1
+    return words[:first], Wish.parse(" ".join(words[first:]))
+
+
+def checked(text: str) -> str:
+    Wish.parse(text)
+    return text
+
+
 def set_level(args: argparse.Namespace) -> int:
-    words, light = args.outputs, args.level
-    if words[1:] and not light.color and is_color(words[-1].casefold()) and \
-            not any((chain.path / "leds" / words[-1]).exists() for chain in find(args.device)):
-        words, light = words[:-1], Light(light.level, words[-1].casefold())
+    words, wish = split_wish([*args.outputs, args.value], args.device)
+    light = wish.light
     typed = " ".join(words).strip()
     if re.fullmatch(r"(?i)all|[-–.,;\s0-9]*", typed):
         choices = [by_number(find_one(args.device), typed)]
@@ -105,24 +177,31 @@ def set_level(args: argparse.Namespace) -> int:
         choices = by_name(find(args.device), words)
 
     # Every refusal comes before the first change.
+    if wish.blink:
+        need_timer(choices[0])
+        # The colours of a multicolor LED have one trigger, so they blink as one.
+        choices = [choice._replace(whole=True) for choice in choices]
     for choice, mixed in [(choice, mixtures(choice, light)) for choice in choices]:
-        with choice.chain.in_turn():
-            apply(choice, light.level, mixed)
+        apply(choice, wish, mixed)
+        if wish.blink:
+            start_blinking(choice, wish.blink)
         if 0 < light.level < FULL and not choice.chain.dims:
             command.say(f"{choice.chain.label}: the driver was built without dimming, so every "
                         "level but 0 is fully on")
         if args.json:
             command.report(args, {"label": choice.chain.label, "outputs": choice.outputs,
                                   "level": light.level,
-                                  **({"color": light.color} if light.color else {})}, "")
+                                  **({"color": light.color} if light.color else {}),
+                                  **({"blink": wish.blink} if wish.blink else {})}, "")
     return 0
 
 
 def add_command(parser: command.Parser) -> None:
     sub = parser.add_command("set", set_level,
-                             "give LEDs a level or a colour, and end their triggers")
+                             "give LEDs a level, a colour or a blink, in place of any trigger")
     sub.add_argument("outputs", nargs="+", metavar="LEDS",
                      help="names, globs such as 'pixel*', outputs such as 0-7,12, or all")
-    sub.add_argument("level", type=values.option(Light.parse), metavar="VALUE",
+    sub.add_argument("value", type=values.option(checked), metavar="VALUE",
                      help="0 to 255, a percentage such as 40%%, on, off, or a colour such as "
-                          "orange or '#ff8000', which a level may follow")
+                          "orange or '#ff8000', which a level may follow; also blink, or "
+                          "blink=ON,OFF with delays in ms")

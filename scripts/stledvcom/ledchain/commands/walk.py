@@ -5,8 +5,8 @@ import argparse
 import time
 
 from ... import Failure, command, files
-from ..device.borrow import borrowed
 from ..device.chain import FULL, find
+from ..device.lamptest import LampTest
 from ..display import layout
 
 
@@ -20,9 +20,9 @@ def walk(args: argparse.Namespace) -> int:
     if args.step:
         command.say("Press Enter for the next output.")
     for chain, display in displays.items():
-        with borrowed(chain):
+        with LampTest(chain) as test:
             for output in sorted(chain.lamps):
-                chain.show_only({output: FULL})
+                test.show({output: FULL})
                 command.report(args, dict(label=chain.label,
                                           **layout.place(chain, display, output)),
                                f"{chain.label} {layout.describe(chain, display, output)}")

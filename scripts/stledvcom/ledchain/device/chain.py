@@ -1,13 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
 """An LED chain through its sysfs files. On a matrix, "output" means a pixel, as it does there."""
 
-import contextlib
-import fcntl
+import itertools
 import os
 import re
 from functools import cached_property
 from pathlib import Path
-from typing import Iterator, Mapping, NamedTuple, Optional
+from typing import Iterator, NamedTuple, Optional
 
 from ... import Failure, sysfs
 from ...devicetree import cell, cells, is_enabled, strings
@@ -144,29 +143,13 @@ class Chain:
     def levels(self) -> bytes:
         return (self.path / "frame").read_bytes()
 
-    def show_only(self, levels: Mapping[int, int]) -> None:
-        frame = bytearray(self.outputs)
-        for output, level in levels.items():
-            frame[output] = level
-        sysfs.write(self.path / "frame", bytes(frame))
-
-    def change(self, levels: Mapping[int, int]) -> None:
-        """Sets these outputs in one write, and leaves the others as they are."""
-        first, last = min(levels), max(levels)
+    def set_outputs(self, outputs: list[int], level: int) -> None:
+        """Writes no other byte of the frame. Adjacent outputs change at the same moment."""
         with open(self.path / "frame", "r+b", buffering=0) as frame:
-            # The outputs in between are written back, which must not undo another ledchain's work.
-            fcntl.flock(frame, fcntl.LOCK_EX)
-            span = bytearray(os.pread(frame.fileno(), last + 1 - first, first))
-            for output, level in levels.items():
-                span[output - first] = level
-            os.pwrite(frame.fileno(), span, first)
-
-    @contextlib.contextmanager
-    def in_turn(self) -> Iterator[None]:
-        """For a change that must wait for the end of a lamp test, which would undo it."""
-        with open(self.path / "label", "rb") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            yield
+            for _, pairs in itertools.groupby(enumerate(sorted(outputs)),
+                                              lambda pair: pair[1] - pair[0]):
+                run = [output for _, output in pairs]
+                os.pwrite(frame.fileno(), bytes([level] * len(run)), run[0])
 
     def need_leds(self, outputs: list[int]) -> None:
         for output in outputs:

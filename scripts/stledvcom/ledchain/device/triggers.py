@@ -2,7 +2,9 @@
 """The kernel's LED triggers, and their settings as a table gives them."""
 
 import difflib
+import os
 import re
+import time
 from pathlib import Path
 from typing import Iterable, Iterator
 
@@ -40,6 +42,8 @@ LAST = ("activate",)
 
 # udev cuts a value at 511 bytes.
 MAX_SETTINGS_BYTES = 500
+
+UDEV_PATIENCE_S = 10
 
 FILE = r"(?:ports/[\w.-]*)?\w+"
 SETTING = re.compile(rf"""({FILE})\s*=\s*(?:["“]([^"”]*)["”]|'([^']*)'|(.*?))"""
@@ -121,3 +125,11 @@ def doubts(trigger: str, settings: dict[str, str]) -> Iterator[str]:
                                     and settings.keys() - {"device_name", "interval"}):
         yield ("a netdev LED stays dark until it knows what to show: give it settings such as "
                "device_name=eth0 link=1 rx=1")
+
+
+def write_setting(file: Path, value: int) -> None:
+    """A trigger's files are new, and only root may write them until udev has seen them."""
+    deadline = time.monotonic() + UDEV_PATIENCE_S
+    while not os.access(file, os.W_OK) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    sysfs.write(file, value)
