@@ -47,8 +47,8 @@ def olad(monkeypatch):
     set_link(up=True)
 
     # olad refuses to run as root, and others may not be let into the cache.
-    (OLA / "settings").mkdir(parents=True)
-    (OLA / "root").mkdir()
+    for folder in ("settings", "root"):
+        (OLA / folder).mkdir(parents=True, exist_ok=True)
     check(libc.mount(os.environb[b"RIG_OLA"], bytes(OLA / "root"), None, BIND, None), "OLA")
     usr = OLA / "root/usr"
     monkeypatch.setenv("LD_LIBRARY_PATH", f"{usr}/lib:{usr}/lib/x86_64-linux-gnu")
@@ -81,6 +81,16 @@ def test_art_net_reaches_the_leds_through_ola(board, olad, tmp_path):
         olad.terminate()
         assert bridge.wait(5) == 1
     assert "olad" in tool(*command, status=1).stderr
+
+
+def test_the_bridge_says_which_pixels_ola_cannot_reach(board, olad):
+    board.matrix("spi", 17, 8)
+    art_net = re.search(r"ArtNet.*\n((?: +port.*\n)*)", tool("ola_dev_info").stdout)[1]
+    assert art_net.count(", IN") == 4
+    assert "input_ports = 5\n" in (OLA / "settings/ola-e131.conf").read_text()
+    with running(EXAMPLES / "ola-to-ledchain", stderr=subprocess.PIPE, text=True) as bridge:
+        assert "needs 5 universes. OLA has 4 inputs for Art-Net, which leaves all but 2048" in \
+            bridge.stderr.readline()
 
 
 def test_luma_draws_on_a_folded_sign(board, tmp_path):
