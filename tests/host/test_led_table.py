@@ -140,9 +140,10 @@ def test_functions_and_limits_that_are_refused(make, rows, said):
 
 
 def test_the_dtsi_gives_any_tree_what_the_overlay_has(make):
-    text = TABLE + '7,"a ""*fan*""",gpio\n'
+    text = TABLE + '7,"a ""*fän*""",gpio\n'
     status, result = make(text, "--dtsi")
     assert status == 0 and list(Path().iterdir()) == [Path("panel.csv")]
+    assert result["source"].isascii()
     assert "at least 76 outputs" in result["source"] and "of 'lan'" in result["warnings"][-1]
     Path("board.dts").write_text(
         '/dts-v1/; / { chain { compatible = "st,stp16dpp05"; #address-cells = <1>;\n'
@@ -153,7 +154,7 @@ def test_the_dtsi_gives_any_tree_what_the_overlay_has(make):
     added = chain()
     assert [contents_of(node) for _, node in plain.walk()][1:] == \
         [contents_of(node) for _, node in added.walk()][1:] != []
-    assert plain.props["gpio-line-names"].strings()[7] == 'a "*fan*"'
+    assert plain.props["gpio-line-names"].strings()[7] == 'a "*fän*"'
     assert "takes no --base" in make(text, "--dtsi", "--install")[1]["error"]
 
 

@@ -108,7 +108,9 @@ def chain_node(table: Table) -> str:
 
 
 def dtsi_of(table: Table) -> str:
-    return "\n".join([DTSI_HEADER.format(outputs=table.last_output + 1), *children(table)])
+    """In ASCII, so that it can be printed in any locale. dtc reads the escapes as bytes."""
+    text = "\n".join([DTSI_HEADER.format(outputs=table.last_output + 1), *children(table)])
+    return text.encode().decode("ascii", "backslashreplace")
 
 
 def sealed(text: bytes, comment: bytes) -> bytes:
