@@ -57,14 +57,15 @@ def diagnosis(doctor):
 
 
 def test_all_is_well_and_nothing_is_written(board):
-    board.chain("gpio", parameters="no_sdo")
+    chain = board.chain("gpio", parameters="no_sdo")
     board.vcom()
+    chain.pins.set("clear")
     said = tool("ledchain", "doctor").stdout
     assert "ok: stp16-gpio17 is bound; no fault detection without sdo-gpios" in said
     assert "remove 'no_sdo'" in said
     assert tool_json("vcom", "doctor") == [
         {"node": "/i2c-1/dac@4f", "place": None, "cause": "ok", "text": "1-004f is bound"}]
-    assert board.dac.read()["writes"] == 0
+    assert board.dac.read()["writes"] == chain.pins.read()["clocks"] == 0
 
 
 def test_no_overlay(board, config):

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from ledchain_support import as_nobody, ledchain, named_leds
+from ledchain_support import as_nobody, ledchain, lit_pixels, named_leds
 from rig.guest.board import as_list
 from stledvcom.ledchain.device import chain as chains, health, lists
 from support import add_led, tool, tool_json
@@ -190,9 +190,27 @@ def test_selftest_with_a_person(sign, tmp_path, monkeypatch):
         assert "[cie1931]" in sign["brightness_curve"]
         signal.raise_signal(signal.SIGQUIT)
 
+    def sees_dark():
+        return "n" if sign.lit() else "y"
+
+    def watches():
+        sign.pins.set("clear")
+        return "y"
+
+    def saw_each_led():
+        light = sign.pins.read().all("light_ns")
+        return "y" if [round(ns / 1e8) for ns in light if ns] == [3] * 7 else "n"
+
+    def sees_faint():
+        time.sleep(0.1)
+        light = sign.pins.measure(1).duty()
+        return "y" if 0 < light[1] < light[2] < light[17] < 0.02 else "n"
+
     report = tmp_path / "report"
+    sign.led(2)["brightness"] = 33
+    sign.led("fader")["brightness"] = 255
     monkeypatch.setattr("sys.stdin", Person(
-        "y", "No", lambda: "n" if sign.lit() else "y", "y", "y", "y", "y",
+        "y", "No", sees_dark, watches, saw_each_led, sees_faint, sees_faint,
         "first", does(" 1 ", open=1), does("", open=""), does(17, short=18), does("", short="")))
     ledchain("selftest", "--report", report, status=1)
     assert [step for step, result in results(report).items() if result != "passed"] == [
@@ -200,8 +218,7 @@ def test_selftest_with_a_person(sign, tmp_path, monkeypatch):
         "Other devices on the bus still work"]
     assert "output 17 was broken; named: output 18" in report.read_text()
 
-    sign.led(2)["brightness"] = 33
     monkeypatch.setattr("sys.stdin", Person("", "", "", "", "y", interrupts))
     ledchain("selftest", "--report", report, status=130)
     assert "interrupted" in report.read_text()
-    assert "[linear]" in sign["brightness_curve"] and sign.led(2)["brightness"] == "33"
+    assert "[linear]" in sign["brightness_curve"] and lit_pixels(sign) == [2, 18]

@@ -10,7 +10,6 @@ import pytest
 
 from ledchain_support import as_nobody, become, ledchain, with_gpio_lines
 from rig import TOP, built_with
-from stledvcom.ledchain.device import timing
 from support import tool
 
 PI3, PI4, PI5 = 0xa020d3, 0xc03114, 0xd04170
@@ -50,18 +49,12 @@ def test_a_slow_bus_gets_the_advice_for_its_model(board, revision, settings):
 
 
 @pytest.mark.needs("dim")
-def test_the_figures_of_lateness_agree(board):
+def test_the_figures_of_lateness_are_the_boards(board):
     chain = board.chain("spi")
-    for levels in ([], [9, 99]):
-        chain.show(levels, settle=0.3)
-        said = ledchain("status")
-        figures = re.search(r"are (\d+) us late, (\d+) us at worst", said)
-        assert 0 < int(figures[1]) <= int(figures[2]) if figures else not levels
-
-    # The mean starts from a guess, and may still be above the few wake-ups that were timed.
-    early = timing.parse((timing.DEBUGFS / "spi0.0/timing").read_text()
-                         + "late_ns 15000\nlate_max_ns 12000\n")
-    assert (early.late_ns, early.late_max_ns) == (12000, 12000)
+    chain.show([9, 99], settle=0.6)
+    said = re.search(r"are (\d+) us late, (\d+) us at worst", ledchain("status"))
+    # The quiet board wakes a thread 7 to 17 us after a timer that takes 3 us.
+    assert 7 <= int(said[1]) <= int(said[2]) <= 30
 
 
 @pytest.mark.needs("dim")
@@ -77,9 +70,21 @@ def test_a_matrix_that_flickers_is_not_ok_and_the_advice_helps(board):
 
 
 @pytest.mark.needs("dim")
+@pytest.mark.parametrize("wiring, chips, advised", [
+    ("spi", 2, ["GPIOs in place of SPI"]), ("gpio", 2, []), ("spi", 8, []),
+    ("gpio", 8, ["SPI in place of GPIOs"])])
+def test_the_advice_on_flicker_names_the_better_wiring(board, wiring, chips, advised):
+    board.use("zero")
+    matrix = board.matrix(wiring, chips, 16, decoder=True, parameters="cpu=5")
+    matrix.show((output * 7 % 256 for output in range(matrix.outputs)), settle=3)
+    advice = status()["advice"]
+    assert re.findall(r"\w+ in place of \w+", advice) == advised and "a fifth of its" in advice
+
+
+@pytest.mark.needs("dim")
 @pytest.mark.parametrize("machine, version, warned", [
     ("armv6l", "#1 Raspbian", True), ("armv7l", "#1 SMP PREEMPT_RT", False),
-    ("aarch64", "#1 SMP PREEMPT Debian", False)])
+    ("aarch64", "#1 SMP Debian", False)])
 def test_a_kernel_that_is_not_preemptible_is_noted(board, monkeypatch, machine, version, warned):
     board.chain("spi")
     uname = os.uname_result((*os.uname()[:3], version, machine))

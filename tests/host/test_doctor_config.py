@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
 """What doctor finds in config.txt, with the real overlays on a made-up boot partition."""
 
+import itertools
+
 import pytest
 
 from rig import TOP
 from stledvcom import Failure, bootconfig
 from stledvcom.doctor import config
-from stledvcom.ledchain.diagnosis.parameters import CHAINS, check_combinations
+from stledvcom.ledchain.diagnosis.parameters import CHAINS, EXCLUDES, NEEDS, check_combinations
 from stledvcom.ledchain.table import source
 from stledvcom.vcom.chip.diagnosis import DACS
 
@@ -149,3 +151,5 @@ def test_every_parameter_that_advice_names_exists(review, family):
     found = review("".join(f"dtoverlay={name}\n" for name in family.overlays), family)
     real = {name for entry in found.active for name in found.parameters(entry)}
     assert {name for names in family.parameters.values() for name in names} <= real
+    if family is CHAINS:
+        assert set(itertools.chain(NEEDS, *NEEDS.values(), *EXCLUDES)) <= real

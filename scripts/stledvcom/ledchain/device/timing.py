@@ -81,10 +81,7 @@ class Timing(NamedTuple):
 
 def parse(text: str) -> Timing:
     values = dict(line.partition(" ")[::2] for line in text.splitlines())
-    load, late, late_max, planes, cut, cpu, bus = (int(values[name]) for name in Timing._fields[:7])
-    # The usual lateness is a slow mean that starts from a guess, which may be above all measured.
-    return Timing(load, min(late, late_max), late_max, planes, cut, cpu, bus, values["oe"],
-                  values["result_timing"])
+    return Timing(**{name: kind(values[name]) for name, kind in Timing.__annotations__.items()})
 
 
 def read(chain: Chain) -> Optional[Timing]:
