@@ -8,7 +8,7 @@
 #include <linux/math64.h>
 #include <linux/prandom.h>
 
-#include "dim/engine.h"
+#include "dim/planes.h"
 #include "pattern.h"
 
 #define COLUMNS		32
@@ -18,7 +18,7 @@
 #define SEEDS		20
 #define MS		NSEC_PER_MSEC
 
-#define TIMED		.min_pulse_ns = 200, .timed_oe = true
+#define PULSES		.wake_ns = 3000, .min_pulse_ns = 200
 
 static const struct machine_case {
 	const char *name;
@@ -26,14 +26,14 @@ static const struct machine_case {
 	s64 load_ns;
 	u32 stall_ns;		/* one step in 16 is late by up to this */
 } machine_table[] = {
-	{ "a plain chain", { 1, TIMED, .early_shift = true }, 30000 },
-	{ "stalls", { 1, TIMED, .early_shift = true }, 30000, 300000 },
-	{ "a slow bus", { 1, TIMED, .early_shift = true }, 400000 },
-	{ "no LE", { 1, TIMED }, 30000 },
-	{ "no /OE", { 1 }, 30000 },
-	{ "no /OE, stalls", { 1 }, 30000, 300000 },
-	{ "a matrix", { 8, 2000, TIMED, .early_shift = true }, 9000 },
-	{ "a matrix, stalls", { 8, 2000, TIMED, .early_shift = true }, 9000, 100000 },
+	{ "a plain chain", { STP16_BY_GATE_AND_LE, 1, PULSES }, 30000 },
+	{ "stalls", { STP16_BY_GATE_AND_LE, 1, PULSES }, 30000, 300000 },
+	{ "a slow bus", { STP16_BY_GATE_AND_LE, 1, PULSES }, 400000 },
+	{ "no LE", { STP16_BY_GATE, 1, PULSES }, 30000 },
+	{ "no /OE", { STP16_BY_LOAD, 1 }, 30000 },
+	{ "no /OE, stalls", { STP16_BY_LOAD, 1 }, 30000, 300000 },
+	{ "a matrix", { STP16_BY_GATE_AND_LE, 8, 2000, PULSES }, 9000 },
+	{ "a matrix, stalls", { STP16_BY_GATE_AND_LE, 8, 2000, PULSES }, 9000, 100000 },
 };
 
 KUNIT_ARRAY_PARAM_DESC(machine, machine_table, name);
@@ -326,7 +326,7 @@ static void the_faintest_led_is_never_dark_for_25_ms(struct kunit *test)
 	struct machine *m = power_up(test, 0);
 
 	/* Only /OE can pulse. Without it, a faint plane saves up for as long as it takes. */
-	if (!m->kind->wiring.timed_oe) {
+	if (!stp16_is_gated(&m->kind->wiring)) {
 		KUNIT_EXPECT_EQ(test, stp16_timetable_max_bits(&m->table, 1), STP16_MAX_BITS);
 		return;
 	}

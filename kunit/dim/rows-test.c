@@ -7,6 +7,7 @@
 #define DECODER		.chip = "stp08dp05", .length = 1, .row_lines = 2, .addressed = true
 #define ONE_CHIP	.chip = "stp08dp05", .length = 1
 #define WITH		STP16_WITH
+#define REGISTER(bits)	ONE_CHIP, WITH(STP16_U32("st,row-register-bits", bits))
 
 static const struct stp16_board_case matrix_table[] = {
 	{ "row lines", { .length = 1, .row_lines = 4 } },
@@ -78,7 +79,13 @@ static const struct stp16_board_case error_table[] = {
 	  { .row_lines = 6, .addressed = true } },
 	{ "row-gpios or row-address-gpios, not both",
 	  { DECODER, WITH(STP16_GPIO("row-gpios", STP16_PIN_ROW + 2)) } },
-	{ "row-gpios needs oe-gpios", { ROWS, .unwired = BIT(STP16_PIN_OE) } },
+	{ "row-address-gpios needs oe-gpios or row-enable-gpios",
+	  { DECODER, .unwired = BIT(STP16_PIN_OE) } },
+	{ "st,row-register-bits needs oe-gpios", { REGISTER(8), .unwired = BIT(STP16_PIN_OE) } },
+	{ "st,row-register-bits needs le-gpios",
+	  { REGISTER(8), .spi = true, .unwired = BIT(STP16_PIN_LE) } },
+	{ "st,row-register-bits is 12, must be 8, 16, 24 or 32", { REGISTER(12) } },
+	{ "row-gpios or st,row-register-bits, not both", { REGISTER(8), .row_lines = 2 } },
 	{ "on a pin that does not sleep", { ROWS, .sleeps = true } },
 	{ "row-gpios cannot go with gpio-controller",
 	  { ROWS, WITH(STP16_FLAG("gpio-controller")) } },

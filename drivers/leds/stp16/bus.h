@@ -63,6 +63,7 @@ struct stp16_chip {
  *	to be safe for DMA.
  * @get_clock: return CLK as a GPIO output that is low, for single clocks
  * @put_clock: undo @get_clock. Optional.
+ * @keep_awake: told, outside the hold, when frequent loads begin and end. Optional.
  */
 struct stp16_bus_ops {
 	int (*hold)(struct stp16_bus *bus);
@@ -70,13 +71,14 @@ struct stp16_bus_ops {
 	int (*shift)(struct stp16_bus *bus, const u8 *tx, u8 *rx, size_t len);
 	struct gpio_desc *(*get_clock)(struct stp16_bus *bus);
 	int (*put_clock)(struct stp16_bus *bus, struct gpio_desc *clk);
+	void (*keep_awake)(struct stp16_bus *bus, bool awake);
 };
 
 /**
  * struct stp16_bus - the wire to one chain, embedded in its driver's state
  * @ops: the operations
  * @hz: the speed that its clock is set to, or 0 if it has none
- * @atomic: its operations work in any context
+ * @atomic: its operations work in any context, and no other device has its clock
  * @latches: every shift ends in a latch, so the core has no LE to drive
  * @no_clock: what the board lacks for single clocks, or NULL if they work
  * @no_sdo: what the board lacks for reading SDO, or NULL if that works
@@ -115,6 +117,7 @@ static inline int stp16_pin_set(struct gpio_desc *pin, int value)
 extern const struct stp16_chip stp08cp05_chip;
 extern const struct stp16_chip stp08dp05_chip;
 extern const struct stp16_chip stp16cp05_chip;
+extern const struct stp16_chip stp16cpc05_chip;
 extern const struct stp16_chip stp16cpc26_chip;
 extern const struct stp16_chip stp16dp05_chip;
 extern const struct stp16_chip stp16dpp05_chip;

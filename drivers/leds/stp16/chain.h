@@ -1,12 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A chain, and what its parts ask of each other. Data flows one way:
+ * A chain, and what its parts ask of each other. Calls only go down:
  *
- *	leds, sysfs --> levels --> worker --> wire --> bus
- *	lines ---------------------------------^
+ *	probe		core, config, children, policy
+ *	users		leds, blink, lamp, lines, sysfs, timing, panic
+ *	options		dim/, faults/; neither knows the other
+ *	owner		worker, which knows an engine only by its operations
+ *	state		levels, stopwatch
+ *	pins		wire, and under it the rows and a bus
  *
  * Lock order: stp16_leds.frame_lock, an LED's led_access, stp16_blink.lock,
- * stp16_levels.lock; and stp16_wire.lines_lock, the bus's own.
+ * stp16_levels.lock.
  */
 #ifndef _LEDS_STP16_CHAIN_H
 #define _LEDS_STP16_CHAIN_H
@@ -16,6 +20,7 @@
 
 #include "blink.h"
 #include "levels.h"
+#include "stopwatch.h"
 #include "wire.h"
 
 /* Leaves room in an LED's name for "::out4095" and a suffix that makes it unique. */
@@ -24,12 +29,14 @@
 /* Holds the longest number or word that a file takes, with white space around it. */
 #define STP16_WORD_SIZE		32
 
+#define STP16_NO_DIM		"this driver was built without CONFIG_LEDS_STP16_DIM"
+
 struct bin_attribute;
 struct fwnode_handle;
-struct kthread_work;
+struct stp16_engine;
 
 /**
- * struct stp16_chain - a chain of chips; but for @wire, all of this is constant after probe
+ * struct stp16_chain - a chain of chips; but for @wire and @watch, all of this is constant after probe
  * @dev: its device
  * @chip: the kind of chip
  * @label: its name
@@ -43,11 +50,13 @@ struct kthread_work;
  * @keep_shutdown: outputs that stay lit after shutdown, and are left latched by unbind
  * @multicolor: some LED has several colours
  * @wire: the pins
+ * @watch: what using them costs
+ * @engine: turns the levels into loads
  * @levels: what users have set
  * @leds: the LED class devices
  * @blink: their blinking
  * @lamp: the lamp test
- * @worker: the thread that owns the wire
+ * @worker: the owner of the wire
  * @dim: dimming; NULL in a build without it
  * @faults: fault detection; NULL if the build or the wiring allows none
  * @panic: what a panic does
@@ -67,6 +76,8 @@ struct stp16_chain {
 	bool multicolor;
 
 	struct stp16_wire wire;
+	struct stp16_stopwatch watch;
+	const struct stp16_engine *engine;
 	struct stp16_levels *levels;
 	struct stp16_leds *leds;
 	struct stp16_blink *blink;
@@ -142,12 +153,9 @@ int stp16_sysfs_add_sized(struct stp16_chain *chain, const struct bin_attribute 
 int stp16_add_children(struct stp16_chain *chain);
 
 /* config.c */
-int stp16_read_length(struct stp16_chain *chain);
+int stp16_read_geometry(struct stp16_chain *chain);
 int stp16_read_currents(struct stp16_chain *chain);
 void stp16_warn_unused(struct stp16_chain *chain);
-
-/* core.c */
-int stp16_reset(struct stp16_chain *chain);
 
 /* leds.c */
 int stp16_leds_init(struct stp16_chain *chain);
@@ -172,15 +180,7 @@ void stp16_warn_ignored(struct device *dev, const struct fwnode_handle *node, co
 /* sysfs.c */
 int stp16_sysfs_add(struct stp16_chain *chain);
 
-/* worker.c */
-int stp16_worker_init(struct stp16_chain *chain);
-void stp16_worker_start(struct stp16_chain *chain);
-void stp16_worker_pause(struct stp16_chain *chain, const unsigned long *keep);
-void stp16_worker_show(struct stp16_chain *chain);
-void stp16_worker_recover(struct stp16_chain *chain);
-void stp16_worker_make_realtime(struct stp16_chain *chain);
-void stp16_worker_queue(struct stp16_chain *chain, struct kthread_work *work);
-int stp16_worker_lend_wire(struct stp16_chain *chain);
-void stp16_worker_reclaim_wire(struct stp16_chain *chain, int error);
+/* timing.c */
+int stp16_timing_add_file(struct stp16_chain *chain);
 
 #endif

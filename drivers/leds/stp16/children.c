@@ -31,7 +31,7 @@ static int stp16_read_limits(struct stp16_chain *chain, struct fwnode_handle *no
 	u32 limit = U32_MAX, ua;
 	int ret;
 
-	ret = stp16_dim_read_correction(chain, node, output);
+	ret = IS_ENABLED(CONFIG_LEDS_STP16_DIM) ? stp16_dim_read_correction(chain, node, output) : 0;
 	if (ret)
 		return ret;
 

@@ -3,6 +3,7 @@
 
 #include <linux/array_size.h>
 #include <linux/device.h>
+#include <linux/err.h>
 #include <linux/gpio/consumer.h>
 #include <linux/property.h>
 
@@ -10,10 +11,13 @@
 #include "faults/faults.h"
 #include "rext.h"
 
-int stp16_read_length(struct stp16_chain *chain)
+#define STP16_NO_REGISTER	"it needs st,row-register-bits"
+
+int stp16_read_geometry(struct stp16_chain *chain)
 {
 	struct device *dev = chain->dev;
 	const char *name = "st,chain-length";
+	struct stp16_rows *rows;
 	u32 chips = 1;
 	int ret;
 
@@ -26,10 +30,14 @@ int stp16_read_length(struct stp16_chain *chain)
 		return ret;
 
 	chain->columns = chips * chain->chip->outputs;
-	chain->rows = 1;
-	chain->outputs = chain->columns;
+	rows = stp16_rows_get(&chain->wire, chain->columns);
+	if (IS_ERR(rows))
+		return PTR_ERR(rows);
 
-	return 0;
+	chain->rows = rows ? rows->count : 1;
+	chain->outputs = chain->rows * chain->columns;
+
+	return stp16_wire_set_geometry(&chain->wire, chain->columns, rows);
 }
 
 int stp16_read_currents(struct stp16_chain *chain)
@@ -86,6 +94,7 @@ int stp16_read_currents(struct stp16_chain *chain)
 void stp16_warn_unused(struct stp16_chain *chain)
 {
 	static const char * const pins[] = { "clk", "le", "oe", "sdi", "sdo" };
+	const struct stp16_rows *rows = chain->wire.rows;
 	struct device *dev = chain->dev;
 	const struct fwnode_handle *node = dev_fwnode(dev);
 
@@ -107,9 +116,16 @@ void stp16_warn_unused(struct stp16_chain *chain)
 		stp16_warn_ignored(dev, node, "gpio-reserved-ranges", "it needs gpio-controller");
 	}
 
-	if (!device_property_present(dev, "row-address-gpios"))
-		stp16_warn_ignored(dev, node, "st,rows", "it needs row-address-gpios");
-	if (chain->rows == 1)
+	if (!rows || rows->lines)
+		stp16_warn_ignored(dev, node, "st,rows",
+				   "it needs row-address-gpios or st,row-register-bits");
+	if (!rows || !rows->address)
+		stp16_warn_ignored(dev, node, "row-enable-gpios", "it needs row-address-gpios");
+	if (!rows || !rows->register_len) {
+		stp16_warn_ignored(dev, node, "st,row-register-first", STP16_NO_REGISTER);
+		stp16_warn_ignored(dev, node, "st,row-register-active-low", STP16_NO_REGISTER);
+	}
+	if (!rows)
 		stp16_warn_ignored(dev, node, "st,row-blank-ns", "the chain has no rows");
 
 	if (!chain->faults) {

@@ -16,9 +16,11 @@
 
 #include "chain.h"
 #include "dim/dim.h"
+#include "engine.h"
 #include "faults/faults.h"
 #include "panic.h"
 #include "rext.h"
+#include "worker.h"
 
 /* What CLK pulses of 20 ns allow; also the limit for chips whose timing is not known */
 #define STP16_SAFE_HZ		(25 * HZ_PER_MHZ)
@@ -32,54 +34,34 @@ STP16_CHIP(stp08cp05, .outputs = 8, .max_hz = STP16_SAFE_HZ, .min_pulse_ns = STP
 STP16_CHIP(stp08dp05, .outputs = 8, .max_hz = STP16_SAFE_HZ, .min_pulse_ns = 200,
 	   .detects = true, .rating = &stp08dp05_rating);
 STP16_CHIP(stp16cp05, .outputs = 16, .max_hz = STP16_SAFE_HZ, .min_pulse_ns = STP16_MIN_PULSE_NS);
+STP16_CHIP(stp16cpc05, .outputs = 16, .max_hz = STP16_SAFE_HZ, .min_pulse_ns = STP16_MIN_PULSE_NS);
 STP16_CHIP(stp16cpc26, .outputs = 16, .max_hz = STP16_FAST_HZ, .min_pulse_ns = 150);
 STP16_CHIP(stp16dp05, .outputs = 16, .max_hz = STP16_FAST_HZ, .min_pulse_ns = 100,
 	   .detects = true, .rating = &stp16dp05_rating);
 STP16_CHIP(stp16dpp05, .outputs = 16, .max_hz = STP16_FAST_HZ, .min_pulse_ns = 100,
 	   .detects = true, .rating = &stp16dpp05_rating);
 
-/* Brings the chips from any state to normal mode, with all LEDs off. It needs the wire. */
-int stp16_reset(struct stp16_chain *chain)
-{
-	struct stp16_wire *wire = &chain->wire;
-	int ret;
-
-	ret = stp16_wire_light(wire, false) ?: stp16_wire_hold(wire);
-	if (ret)
-		return ret;
-
-	ret = stp16_wire_clear(wire);
-	if (!ret)
-		ret = stp16_faults_leave_mode(chain);
-	stp16_wire_release(wire);
-
-	return ret;
-}
-
 /* Takes LE and /OE and clears the chain, so that a later error leaves nothing lit. */
 static int stp16_take_wire(struct stp16_chain *chain, struct stp16_bus *bus)
 {
 	struct stp16_wire *wire = &chain->wire;
 	struct device *dev = chain->dev;
-	int ret, bad_length;
+	int ret, bad_geometry;
 
 	ret = stp16_wire_init(wire, dev, bus);
 	if (ret)
 		return ret;
 
-	/* Without a length, clear the longest chain there can be. */
-	bad_length = stp16_read_length(chain);
-	wire->len = bad_length ? STP16_MAX_PATTERN : chain->columns / 8;
+	bad_geometry = stp16_read_geometry(chain);
+	stp16_faults_teach_wire(chain);
 
-	ret = stp16_reset(chain);
+	ret = stp16_wire_reset(wire);
 	if (ret)
 		return dev_err_probe(dev, ret, "cannot clear the chain over its bus%s\n",
 				     device_property_present(dev, "clk-gpios") ?
 				     " and clk-gpios" : "");
-	if (bad_length)
-		return bad_length;
 
-	return device_property_present(dev, "gpio-controller") ? stp16_wire_keep_lines(wire) : 0;
+	return bad_geometry;
 }
 
 static int stp16_power_up(struct stp16_chain *chain, struct stp16_bus *bus)
@@ -100,11 +82,11 @@ static int stp16_power_up(struct stp16_chain *chain, struct stp16_bus *bus)
 	if (ret)
 		return ret;
 
-	ret = stp16_worker_init(chain);
+	ret = IS_ENABLED(CONFIG_LEDS_STP16_DIM) ? stp16_dim_init(chain) : stp16_onoff_init(chain);
 	if (ret)
 		return ret;
 
-	ret = stp16_dim_init(chain);
+	ret = stp16_worker_init(chain);
 	if (ret)
 		return ret;
 
@@ -162,9 +144,15 @@ static int stp16_register(struct stp16_chain *chain)
 	if (ret)
 		return ret;
 
-	ret = stp16_dim_add_files(chain);
-	if (ret)
-		return ret;
+	if (IS_ENABLED(CONFIG_LEDS_STP16_DIM)) {
+		ret = stp16_dim_add_files(chain);
+		if (ret)
+			return ret;
+
+		ret = stp16_timing_add_file(chain);
+		if (ret)
+			return ret;
+	}
 
 	ret = stp16_faults_add_files(chain);
 	if (ret)

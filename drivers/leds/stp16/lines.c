@@ -7,35 +7,61 @@
  */
 
 #include <linux/bitmap.h>
-#include <linux/cleanup.h>
 #include <linux/device.h>
 #include <linux/err.h>
 #include <linux/gpio/driver.h>
 #include <linux/module.h>
 
 #include "chain.h"
+#include "worker.h"
 
+/**
+ * struct stp16_change_of_lines - what a user sets
+ * @first: the line of bit 0 in the bitmaps
+ * @count: their length
+ * @mask: the lines to set
+ * @values: their values
+ * @must_work: after an error, the one line that is set goes back to its old value
+ */
+struct stp16_change_of_lines {
+	unsigned int first;
+	unsigned int count;
+	const unsigned long *mask;
+	const unsigned long *values;
+	bool must_work;
+};
+
+/* Only the worker changes the lines, each in one byte, so they are read without a lock. */
 static int stp16_lines_get(struct gpio_chip *gc, unsigned int offset)
 {
 	struct stp16_chain *chain = gpiochip_get_data(gc);
-	struct stp16_wire *wire = &chain->wire;
 
-	guard(mutex)(&wire->lines_lock);
-
-	return stp16_pattern_test(wire->lines, wire->len, offset);
+	return stp16_pattern_test(chain->wire.lines, chain->wire.len, offset);
 }
 
-static int stp16_lines_latch(struct stp16_chain *chain)
+static int stp16_lines_change(struct stp16_chain *chain, const void *data)
 {
-	int ret = stp16_wire_latch_lines(&chain->wire);
+	const struct stp16_change_of_lines *change = data;
+	struct stp16_wire *wire = &chain->wire;
+	bool before = stp16_pattern_test(wire->lines, wire->len, change->first);
+	unsigned int i;
+	int ret;
+
+	for_each_set_bit(i, change->mask, change->count)
+		stp16_pattern_assign(wire->lines, wire->len, change->first + i,
+				     test_bit(i, change->values));
 
 	/* A transfer that broke off may have been latched, and a relay soon follows. */
+	ret = stp16_wire_latch_lines(wire);
 	if (ret)
-		ret = stp16_wire_latch_lines(&chain->wire);
-	if (ret) {
-		dev_err_ratelimited(chain->dev, "cannot set a GPIO line: %pe\n", ERR_PTR(ret));
-		stp16_worker_recover(chain);
-	}
+		ret = stp16_wire_latch_lines(wire);
+	if (!ret)
+		return 0;
+
+	if (change->must_work)
+		stp16_pattern_assign(wire->lines, wire->len, change->first, before);
+	dev_err_ratelimited(chain->dev, "cannot set a GPIO line: %pe\n", ERR_PTR(ret));
+	stp16_worker_recover(chain);
 
 	return ret;
 }
@@ -44,47 +70,28 @@ static int stp16_lines_latch(struct stp16_chain *chain)
 static int stp16_lines_set_multiple(struct gpio_chip *gc, unsigned long *mask,
 				    unsigned long *values)
 {
-	struct stp16_chain *chain = gpiochip_get_data(gc);
-	struct stp16_wire *wire = &chain->wire;
-	unsigned int i;
+	const struct stp16_change_of_lines change = { 0, gc->ngpio, mask, values };
 
-	guard(mutex)(&wire->lines_lock);
+	return stp16_worker_call(gpiochip_get_data(gc), stp16_lines_change, &change);
+}
 
-	for_each_set_bit(i, mask, gc->ngpio)
-		stp16_pattern_assign(wire->lines, wire->len, i, test_bit(i, values));
+static int stp16_lines_set_one(struct gpio_chip *gc, unsigned int offset, bool on, bool must_work)
+{
+	const unsigned long mask = 1, values = on;
+	const struct stp16_change_of_lines change = { offset, 1, &mask, &values, must_work };
 
-	return stp16_lines_latch(chain);
+	return stp16_worker_call(gpiochip_get_data(gc), stp16_lines_change, &change);
 }
 
 static int stp16_lines_set(struct gpio_chip *gc, unsigned int offset, int value)
 {
-	struct stp16_chain *chain = gpiochip_get_data(gc);
-	struct stp16_wire *wire = &chain->wire;
-
-	guard(mutex)(&wire->lines_lock);
-
-	stp16_pattern_assign(wire->lines, wire->len, offset, value);
-
-	return stp16_lines_latch(chain);
+	return stp16_lines_set_one(gc, offset, value, false);
 }
 
 /* An error here fails the request for the line, so it must stay as it was. */
 static int stp16_lines_direction_output(struct gpio_chip *gc, unsigned int offset, int value)
 {
-	struct stp16_chain *chain = gpiochip_get_data(gc);
-	struct stp16_wire *wire = &chain->wire;
-	bool before;
-	int ret;
-
-	guard(mutex)(&wire->lines_lock);
-
-	before = stp16_pattern_test(wire->lines, wire->len, offset);
-	stp16_pattern_assign(wire->lines, wire->len, offset, value);
-	ret = stp16_lines_latch(chain);
-	if (ret)
-		stp16_pattern_assign(wire->lines, wire->len, offset, before);
-
-	return ret;
+	return stp16_lines_set_one(gc, offset, value, true);
 }
 
 static int stp16_lines_get_direction(struct gpio_chip *gc, unsigned int offset)

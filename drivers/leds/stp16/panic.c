@@ -1,27 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * A panic stops the worker, and the plane or the row that is latched would stay
- * fully lit for good. So it blanks the chain. Where no pin sleeps, it then lights
- * the panic indicators, and lets the panic trigger blink them.
+ * fully lit for good. So it blanks the chain. Where no pin sleeps, it then
+ * clears the chips, lights the panic indicators, and lets the panic trigger blink them.
  */
 
 #include <linux/device.h>
-#include <linux/gpio/consumer.h>
 #include <linux/irqflags.h>
 #include <linux/overflow.h>
 #include <linux/panic_notifier.h>
 #include <linux/property.h>
 
 #include "chain.h"
-#include "dim/dim.h"
 #include "panic.h"
+#include "worker.h"
 
 static bool stp16_panic_can_show(const struct stp16_chain *chain)
 {
 	const struct stp16_wire *wire = &chain->wire;
 
-	return wire->bus->atomic && !gpiod_cansleep(wire->le) && !gpiod_cansleep(wire->oe) &&
-	       !wire->lines && chain->rows == 1 && !device_property_present(chain->dev, "pwms");
+	return chain->panic->loads && !wire->lines && !wire->rows;
 }
 
 static void stp16_panic_assign(struct stp16_led *led, bool on)
@@ -43,7 +41,6 @@ void stp16_panic_add_led(struct stp16_led *led, const struct fwnode_handle *node
 				   "it needs plain LEDs on GPIOs that do not sleep");
 	} else if (fwnode_property_present(node, "panic-indicator")) {
 		led->mc.led_cdev.flags |= LED_PANIC_INDICATOR;
-		chain->panic->shows = true;
 		stp16_panic_assign(led, true);
 	}
 }
@@ -72,19 +69,13 @@ static int stp16_panic_notify(struct notifier_block *notifier, unsigned long eve
 {
 	struct stp16_panic *panic = container_of(notifier, struct stp16_panic, notifier);
 	struct stp16_chain *chain = panic->chain;
-	struct gpio_desc *oe = READ_ONCE(chain->wire.oe);
 
 	WRITE_ONCE(panic->has_begun, true);
-	stp16_dim_panic(chain);
+	stp16_worker_panic(chain);
+	stp16_wire_panic(&chain->wire);
 
-	/* The worker may have been stopped between setting the pin and noting that. */
-	if (oe && !gpiod_cansleep(oe) && !chain->wire.lines) {
-		gpiod_set_value(oe, 0);
-		chain->wire.lit = false;
-	}
-
-	/* It may also have been stopped in the middle of a detection. */
-	if (panic->shows && !stp16_reset(chain))
+	/* The worker may have been stopped in the middle of a detection, so reset the chips. */
+	if (panic->loads && !stp16_wire_reset(&chain->wire))
 		stp16_wire_show(&chain->wire, panic->pattern);
 
 	return NOTIFY_DONE;
@@ -115,6 +106,8 @@ int stp16_panic_init(struct stp16_chain *chain)
 		return -ENOMEM;
 
 	chain->panic->chain = chain;
+	chain->panic->loads = stp16_wire_is_atomic(&chain->wire) &&
+			      !device_property_present(chain->dev, "pwms");
 
 	return 0;
 }

@@ -14,14 +14,14 @@ struct stp16_led;
  * @notifier: tells of it
  * @chain: the chain, whose wire a panic takes from whoever had it
  * @has_begun: the system has panicked
- * @shows: the chain has indicators
+ * @loads: the chain's pins allow a load in a panic
  * @pattern: the indicators that are lit
  */
 struct stp16_panic {
 	struct notifier_block notifier;
 	struct stp16_chain *chain;
 	bool has_begun;
-	bool shows;
+	bool loads;
 	u8 pattern[];
 };
 

@@ -7,6 +7,7 @@
 #define _LEDS_STP16_PATTERN_H
 
 #include <linux/bits.h>
+#include <linux/compiler.h>
 #include <linux/types.h>
 
 #define STP16_MAX_OUTPUTS	4096
@@ -14,7 +15,7 @@
 
 static inline bool stp16_pattern_test(const u8 *pattern, size_t len, unsigned int output)
 {
-	return pattern[len - 1 - output / 8] & BIT(output % 8);
+	return READ_ONCE(pattern[len - 1 - output / 8]) & BIT(output % 8);
 }
 
 static inline void stp16_pattern_set(u8 *pattern, size_t len, unsigned int output)
@@ -24,9 +25,9 @@ static inline void stp16_pattern_set(u8 *pattern, size_t len, unsigned int outpu
 
 static inline void stp16_pattern_assign(u8 *pattern, size_t len, unsigned int output, bool on)
 {
-	pattern[len - 1 - output / 8] &= ~BIT(output % 8);
-	if (on)
-		stp16_pattern_set(pattern, len, output);
+	u8 *byte = &pattern[len - 1 - output / 8];
+
+	WRITE_ONCE(*byte, (*byte & ~BIT(output % 8)) | on << output % 8);
 }
 
 #endif

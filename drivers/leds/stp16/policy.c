@@ -77,5 +77,10 @@ static int stp16_read_interval(struct stp16_chain *chain)
 
 int stp16_read_policy(struct stp16_chain *chain)
 {
-	return stp16_read_dimming(chain) ?: stp16_read_interval(chain);
+	int ret = stp16_read_dimming(chain);
+
+	if (ret)
+		return ret;
+
+	return stp16_read_interval(chain);
 }

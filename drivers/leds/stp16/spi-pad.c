@@ -108,13 +108,15 @@ static struct gpio_desc *stp16_pad_get_clock(struct stp16_bus *bus)
 
 static int stp16_pad_put_clock(struct stp16_bus *bus, struct gpio_desc *clk)
 {
-	int input_error;
+	int input_error, ret;
 
 	/* A GPIO may go on driving after it is freed. */
 	input_error = gpiod_direction_input(clk);
 	gpiod_put(clk);
 
-	return stp16_pad_give_back(to_stp16_spi(bus)->pad) ?: input_error;
+	ret = stp16_pad_give_back(to_stp16_spi(bus)->pad);
+
+	return ret ?: input_error;
 }
 
 static const struct stp16_bus_ops stp16_pad_ops = {
@@ -123,6 +125,7 @@ static const struct stp16_bus_ops stp16_pad_ops = {
 	.shift = stp16_pad_shift,
 	.get_clock = stp16_pad_get_clock,
 	.put_clock = stp16_pad_put_clock,
+	.keep_awake = stp16_spi_keep_awake,
 };
 
 static void stp16_pad_put_pinctrl(void *pinctrl)

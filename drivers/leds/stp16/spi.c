@@ -3,7 +3,8 @@
  * STP16 LED sink chains on SPI.
  *
  * The chips have no chip select and take every clock on the bus, so the bus
- * stays locked from the first bit of a pattern until it is latched.
+ * stays locked from the first bit of a pattern until it is latched. Latching in the
+ * message's completion would not do: by then the SPI core has let the next one start.
  */
 
 #include <linux/array_size.h>
@@ -11,6 +12,7 @@
 #include <linux/device.h>
 #include <linux/minmax.h>
 #include <linux/module.h>
+#include <linux/pm_runtime.h>
 #include <linux/property.h>
 #include <linux/spi/spi.h>
 #include <linux/string.h>
@@ -55,10 +57,26 @@ int stp16_spi_shift(struct stp16_bus *bus, const u8 *tx, u8 *rx, size_t len)
 	return 0;
 }
 
+/* A controller without an autosuspend delay, as on a Pi 5, would suspend after each load. */
+void stp16_spi_keep_awake(struct stp16_bus *bus, bool awake)
+{
+	struct spi_controller *ctlr = to_stp16_spi(bus)->spi->controller;
+
+	if (!ctlr->auto_runtime_pm)
+		return;
+
+	/* The reference is taken even if resuming fails, and the next transfer reports that. */
+	if (awake)
+		pm_runtime_get_sync(ctlr->dev.parent);
+	else
+		pm_runtime_put_autosuspend(ctlr->dev.parent);
+}
+
 static const struct stp16_bus_ops stp16_spi_ops = {
 	.hold = stp16_spi_hold,
 	.release = stp16_spi_release,
 	.shift = stp16_spi_shift,
+	.keep_awake = stp16_spi_keep_awake,
 };
 
 /* Whether a pin is on an expander that cannot be reached while the bus is locked */
@@ -138,6 +156,7 @@ static const struct of_device_id stp16_spi_of_match[] = {
 	{ .compatible = "st,stp08cp05", .data = &stp08cp05_chip },
 	{ .compatible = "st,stp08dp05", .data = &stp08dp05_chip },
 	{ .compatible = "st,stp16cp05", .data = &stp16cp05_chip },
+	{ .compatible = "st,stp16cpc05", .data = &stp16cpc05_chip },
 	{ .compatible = "st,stp16cpc26", .data = &stp16cpc26_chip },
 	{ .compatible = "st,stp16dp05", .data = &stp16dp05_chip },
 	{ .compatible = "st,stp16dpp05", .data = &stp16dpp05_chip },
@@ -149,6 +168,7 @@ static const struct spi_device_id stp16_spi_ids[] = {
 	{ .name = "stp08cp05", .driver_data = (kernel_ulong_t)&stp08cp05_chip },
 	{ .name = "stp08dp05", .driver_data = (kernel_ulong_t)&stp08dp05_chip },
 	{ .name = "stp16cp05", .driver_data = (kernel_ulong_t)&stp16cp05_chip },
+	{ .name = "stp16cpc05", .driver_data = (kernel_ulong_t)&stp16cpc05_chip },
 	{ .name = "stp16cpc26", .driver_data = (kernel_ulong_t)&stp16cpc26_chip },
 	{ .name = "stp16dp05", .driver_data = (kernel_ulong_t)&stp16dp05_chip },
 	{ .name = "stp16dpp05", .driver_data = (kernel_ulong_t)&stp16dpp05_chip },

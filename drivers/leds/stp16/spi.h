@@ -33,6 +33,7 @@ static inline struct stp16_spi *to_stp16_spi(struct stp16_bus *bus)
 }
 
 int stp16_spi_shift(struct stp16_bus *bus, const u8 *tx, u8 *rx, size_t len);
+void stp16_spi_keep_awake(struct stp16_bus *bus, bool awake);
 bool stp16_spi_needs_bus(struct spi_device *spi, const char *property);
 
 #if IS_ENABLED(CONFIG_LEDS_STP16_FAULTS)

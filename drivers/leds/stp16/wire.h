@@ -2,72 +2,104 @@
 #ifndef _LEDS_STP16_WIRE_H
 #define _LEDS_STP16_WIRE_H
 
-#include <linux/mutex.h>
+#include <linux/cleanup.h>
+#include <linux/irqflags.h>
 #include <linux/types.h>
 
 #include "bus.h"
+#include "rows.h"
 
 /**
- * struct stp16_wire - the pins of a chain
+ * struct stp16_content - what the chips' shift registers or latches hold, apart from GPIO lines
+ * @known: the rest is certain; otherwise it is what was last sent
+ * @row: the row that a row register selects; STP16_NO_ROW if none, or if there is no register
+ * @pattern: the LEDs, or the columns of a matrix
+ */
+struct stp16_content {
+	bool known;
+	int row;
+	u8 pattern[STP16_MAX_PATTERN];
+};
+
+/**
+ * struct stp16_wire - the pins of a chain. It is probe's at first, and then the worker's.
  * @dev: the chain's device
  * @bus: CLK, SDI and SDO
  * @le: LE; NULL if the bus latches
  * @oe: /OE, asserted to light; NULL if that is no GPIO at present
- * @lit: /OE may be asserted
+ * @rows: the rows; NULL for a plain chain
+ * @leave_mode: takes cleared chips out of any special mode, under the hold; may be NULL
  * @len: bytes in one pattern
- * @latched: the LEDs' pattern that was last latched
- * @garbled: the latch may hold something else
+ * @lit: the gate may be asserted
+ * @shifted: what the shift registers hold, unless another device on the bus has sent since
+ * @latched: what the latches hold
  * @lines: the GPIO lines that are on, which join every pattern; NULL if the chain has none
- * @merged: room for a pattern with @lines
- * @lines_lock: guards @lines and @merged, and keeps @latched from changing
- *
- * The wire belongs to the worker while that runs, and otherwise to probe, suspend,
- * shutdown and unbind, which the driver core keeps apart. Only the users of GPIO
- * lines come in between.
+ * @merged: room for a pattern with @lines or with a row register's stages
  */
 struct stp16_wire {
 	struct device *dev;
 	struct stp16_bus *bus;
 	struct gpio_desc *le;
 	struct gpio_desc *oe;
-	bool lit;
+	struct stp16_rows *rows;
+	int (*leave_mode)(struct stp16_wire *wire);
 	size_t len;
-	u8 latched[STP16_MAX_PATTERN];
-	bool garbled;
 
+	bool lit;
+	struct stp16_content shifted;
+	struct stp16_content latched;
 	u8 *lines;
 	u8 *merged;
-	struct mutex lines_lock;	/* part of every hold on a chain with lines */
 };
 
-/* /OE is common to all outputs, so GPIO lines need it asserted for good. */
-static inline bool stp16_wire_can_blank(const struct stp16_wire *wire)
+/*
+ * The gate is the pin that starts and ends the light: /OE, or without that, the line of
+ * the selected row. /OE is common to all outputs, so GPIO lines that are on hold it open.
+ */
+static inline bool stp16_wire_has_gate(const struct stp16_wire *wire)
 {
-	return wire->oe && !wire->lines;
+	return (wire->oe || wire->rows) && !wire->lines;
 }
 
+/* Whether a pattern can be loaded and lit in any context */
+static inline bool stp16_wire_is_atomic(const struct stp16_wire *wire)
+{
+	return wire->bus->atomic && !gpiod_cansleep(wire->le) && !gpiod_cansleep(wire->oe);
+}
+
+bool stp16_pins_are_irq_safe(void);
+bool stp16_fits_irq(s64 time_ns);
+
+/* Keeps interrupts from coming between two edges, where pins may be set without them. */
+DEFINE_LOCK_GUARD_0(stp16_irqsave,
+		    if (stp16_pins_are_irq_safe()) local_irq_save(_T->flags),
+		    if (stp16_pins_are_irq_safe()) local_irq_restore(_T->flags),
+		    unsigned long flags)
+
 int stp16_wire_init(struct stp16_wire *wire, struct device *dev, struct stp16_bus *bus);
+int stp16_wire_set_geometry(struct stp16_wire *wire, unsigned int columns, struct stp16_rows *rows);
 int stp16_wire_get_oe(struct stp16_wire *wire);
 void stp16_wire_put_oe(struct stp16_wire *wire);
 
-/* Here and below, a pattern of NULL is all off. */
-bool stp16_wire_has_latched(const struct stp16_wire *wire, const u8 *pattern);
+/* Here and below, a pattern of NULL is all off, and @row matters only to a row register. */
+bool stp16_wire_holds(const struct stp16_wire *wire, const struct stp16_content *content,
+		      const u8 *pattern, int row);
 int stp16_wire_light(struct stp16_wire *wire, bool on);
-void stp16_wire_flush(struct stp16_wire *wire);
+void stp16_wire_settle(struct stp16_wire *wire, u32 ns);
+int stp16_wire_select_row(struct stp16_wire *wire, unsigned int row);
 int stp16_wire_show(struct stp16_wire *wire, const u8 *pattern);
+int stp16_wire_reset(struct stp16_wire *wire);
+int stp16_wire_latch_lines(struct stp16_wire *wire);
+void stp16_wire_panic(struct stp16_wire *wire);
 
 /* The parts of showing. All but the first need the hold. */
 int stp16_wire_hold(struct stp16_wire *wire);
 void stp16_wire_release(struct stp16_wire *wire);
-int stp16_wire_shift(struct stp16_wire *wire, const u8 *pattern);
-int stp16_wire_latch(struct stp16_wire *wire, const u8 *pattern);
-int stp16_wire_load(struct stp16_wire *wire, const u8 *pattern);
-int stp16_wire_clear(struct stp16_wire *wire);
+int stp16_wire_shift(struct stp16_wire *wire, const u8 *pattern, int row);
+int stp16_wire_latch(struct stp16_wire *wire);
+int stp16_wire_load(struct stp16_wire *wire, const u8 *pattern, int row);
+int stp16_wire_exchange(struct stp16_wire *wire, const u8 *tx, u8 *rx, size_t len);
 void stp16_wire_forget(struct stp16_wire *wire);
 int stp16_pin_strobe(struct gpio_desc *pin);
-
-/* For GPIO lines */
-int stp16_wire_keep_lines(struct stp16_wire *wire);
-int stp16_wire_latch_lines(struct stp16_wire *wire);
 
 #endif

@@ -43,11 +43,11 @@ def table(title: str, header: list[str], rows: list[list[str]]) -> str:
 
 def count_planner() -> list[list[str]]:
     driver = TOP / "drivers/leds/stp16/dim"
-    sources = "".join((driver / name).read_text() for name in ("duties.c", "plan.c", "engine.h"))
+    sources = "".join(file.read_text() for file in driver.parent.rglob("*.[ch]"))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for header in re.findall(r"#include <(.*)>", sources):
-            (folder / header).parent.mkdir(exist_ok=True)
+            (folder / header).parent.mkdir(parents=True, exist_ok=True)
             (folder / header).touch()
         run_program("gcc", "-O2", "-fPIC", "-rdynamic", "-I", folder, "-I", driver, "-o",
                     folder / "plan", Path(__file__).with_name("planner-count.c"))

@@ -18,10 +18,12 @@
 #define BIT(n)				(1UL << (n))
 #define DIV_ROUND_CLOSEST(n, d)		(((n) + (d) / 2) / (d))
 #define max(a, b)			((a) > (b) ? (a) : (b))
+#define min(a, b)			((a) < (b) ? (a) : (b))
 #define div_u64(n, d)			((n) / (d))
 #define memchr_inv(bytes, byte, len)	(*(bytes) != (byte) || memcmp(bytes, (bytes) + 1, (len) - 1))
 #define EXPORT_SYMBOL_IF_KUNIT(symbol)
 
+#include "../curve.c"
 #include "duties.c"
 #include "plan.c"
 

@@ -56,18 +56,19 @@ COMPAT_GUARD(spinlock_irqsave, spinlock_t, spin_lock_irqsave(lock, held.flags),
 COMPAT_GUARD(raw_spinlock_irqsave, raw_spinlock_t, raw_spin_lock_irqsave(lock, held.flags),
 	     raw_spin_unlock_irqrestore(lock, held->flags))
 
-static inline struct compat_guard compat_take_irqsave(void)
-{
-	struct compat_guard held = { };
-
-	local_irq_save(held.flags);
-	return held;
-}
-
-static inline void compat_release_irqsave(struct compat_guard *held)
-{
-	local_irq_restore(held->flags);
-}
+#define DEFINE_LOCK_GUARD_0(name, take, release, ...)				\
+	static inline struct compat_guard compat_take_##name(void)		\
+	{									\
+		struct compat_guard held = { }, *_T = &held;			\
+										\
+		take;								\
+		return held;							\
+	}									\
+										\
+	static inline void compat_release_##name(struct compat_guard *_T)	\
+	{									\
+		release;							\
+	}
 
 #define compat_hold(name, variable) \
 	struct compat_guard variable compat_on_exit(compat_release_##name) = compat_take_##name

@@ -13,7 +13,7 @@
 #include <linux/minmax.h>
 #include <linux/string.h>
 
-#include "engine.h"
+#include "planes.h"
 
 /* The curve is a straight line up to this level. */
 #define STP16_CIE_KNEE		20

@@ -5,7 +5,7 @@
 #include <linux/bits.h>
 #include <linux/export.h>
 
-#include "engine.h"
+#include "planes.h"
 
 static u8 *stp16_pattern_of(const struct stp16_picture *picture, unsigned int row, unsigned int bit)
 {

@@ -108,7 +108,7 @@ static int stp16_pwm_failed(struct stp16_pwm *pwm, const char *what, int error)
 	return error;
 }
 
-/* It stays enabled at duty 0, since the level of a disabled channel is not defined. */
+/* Darkness is duty 0, since the level of a disabled channel is not defined. */
 static int stp16_pwm_apply(struct stp16_pwm *pwm, u32 duty, u32 longer_ns)
 {
 	struct pwm_state state;
@@ -140,8 +140,8 @@ static int stp16_pwm_set(struct stp16_pwm *pwm, u32 duty)
 	int ret;
 
 	/*
-	 * A request or an error may change a channel unknown to the PWM core, which
-	 * passes over a state that equals the last one. Of these two, one does not.
+	 * The PWM core skips a state that equals the last one, even if a request or an
+	 * error has changed the channel since. So set a different state first.
 	 */
 	if (!pwm->known) {
 		ret = stp16_pwm_apply(pwm, 0, STP16_PWM_TICK_NS);
@@ -210,6 +210,18 @@ static int stp16_pwm_take_pad(struct stp16_pwm *pwm)
 	return 0;
 }
 
+static int stp16_pwm_release_pad(struct stp16_pwm *pwm)
+{
+	int ret = pinctrl_select_state(pwm->pinctrl, pwm->gpio_state);
+
+	if (ret)
+		return stp16_pwm_failed(pwm, "take /OE's pad from the PWM", ret);
+
+	pwm->has_pad = false;
+
+	return 0;
+}
+
 /* Lights the chain with @duty. Planes may follow full light, so that holds when this returns. */
 int stp16_pwm_light(struct stp16_pwm *pwm, u32 duty)
 {
@@ -236,13 +248,35 @@ int stp16_pwm_yield(struct stp16_pwm *pwm)
 	if (!pwm->shares_pad)
 		return ret;
 
-	ret = pinctrl_select_state(pwm->pinctrl, pwm->gpio_state);
+	ret = stp16_pwm_release_pad(pwm);
 	if (ret)
-		return stp16_pwm_failed(pwm, "take /OE's pad from the PWM", ret);
-
-	pwm->has_pad = false;
+		return ret;
 
 	return stp16_wire_get_oe(pwm->wire);
+}
+
+/*
+ * Some controllers refuse to suspend while a channel is enabled. The chain must be dark,
+ * and hold zeros: a pad that has no other pin state is left at the disabled level.
+ */
+int stp16_pwm_disable(struct stp16_pwm *pwm)
+{
+	struct pwm_state state;
+	int ret;
+
+	ret = pwm->pinctrl && !IS_ERR(pwm->gpio_state) ? stp16_pwm_release_pad(pwm) : 0;
+	if (ret)
+		return ret;
+
+	pwm_get_state(pwm->pwm, &state);
+	state.enabled = false;
+	pwm->known = false;
+
+	ret = pwm_apply_might_sleep(pwm->pwm, &state);
+	if (ret)
+		return stp16_pwm_failed(pwm, "disable the PWM on /OE", ret);
+
+	return 0;
 }
 
 static int stp16_pwm_find_states(struct stp16_pwm *pwm)

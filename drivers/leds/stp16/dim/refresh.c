@@ -1,17 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * What the worker does to show levels: one period of the engine's steps, after
- * which it queues itself again, so that other work comes between two periods.
- * A picture that needs no periods is loaded once, and costs nothing from then on.
+ * The dimming engine. Each advance does one task, and announces the next:
+ *
+ *	GATHER --> LOOK --> STEADY --> GATHER, when a level changes
+ *	           ^  |
+ *	           |  '--> SHIFT --> SHOW --.	for each step; SHIFT only
+ *	           |         ^              |	where the pins shift ahead
+ *	           '------ REPEAT <---------'	after a period's last step
+ *
+ * The tasks of the first line need the thread. A picture that needs no periods is
+ * loaded once, and costs nothing from then on.
  */
 
 #include <linux/bitops.h>
-#include <linux/device.h>
 #include <linux/math.h>
 #include <linux/minmax.h>
 #include <linux/string.h>
 #include <linux/timekeeping.h>
 
+#include "../engine.h"
 #include "dim.h"
 #include "refresh.h"
 
@@ -24,12 +31,15 @@
 /* More than the slowest CPU takes from the levels of the longest chain to its planes */
 #define STP16_MAX_PLANNING_NS	(4 * NSEC_PER_MSEC)
 
+/* More than it takes to lay a timetable out */
+#define STP16_LAY_OUT_NS	(10 * NSEC_PER_USEC)
+
 /* Handing /OE to a PWM is slow, so the picture must have had one duty for this long. */
 #define STP16_PWM_AFTER_NS	(50 * NSEC_PER_MSEC)
 
-/* Jobs darken a lit picture for a fiftieth of the time; the eye forgets one after 60 ms. */
-#define STP16_LIT_JOB_ONE_IN	50
-#define STP16_JOB_MEMORY_NS	(60 * NSEC_PER_MSEC)
+/* Loans darken a lit picture for a fiftieth of the time; the eye forgets one after 60 ms. */
+#define STP16_LIT_LOAN_ONE_IN	50
+#define STP16_LOAN_MEMORY_NS	(60 * NSEC_PER_MSEC)
 
 static bool stp16_is_lit(const struct stp16_dim *dim)
 {
@@ -75,7 +85,7 @@ static bool stp16_needs_periods(struct stp16_dim *dim, ktime_t now)
 
 static s64 stp16_take_cpu_ns(struct stp16_dim *dim)
 {
-	return stp16_stopwatch_take_cpu_ns(&dim->watch) + stp16_oe_take_cpu_ns(dim->pins.oe);
+	return stp16_stopwatch_take_cpu_ns(dim->pins.watch) + stp16_oe_take_cpu_ns(dim->pins.oe);
 }
 
 static s64 stp16_cost_ns(const struct stp16_dim *dim, s64 cpu_ns, s64 bus_ns)
@@ -84,8 +94,9 @@ static s64 stp16_cost_ns(const struct stp16_dim *dim, s64 cpu_ns, s64 bus_ns)
 }
 
 /* With @lit_in_full, the next periods must begin by giving as much light. */
-static void stp16_end_periods(struct stp16_dim *dim, bool lit_in_full)
+void stp16_end_periods(struct stp16_dim *dim, bool lit_in_full)
 {
+	dim->task = STP16_GATHER;
 	dim->running = false;
 	dim->in_period = false;
 	dim->stale = true;
@@ -94,11 +105,35 @@ static void stp16_end_periods(struct stp16_dim *dim, bool lit_in_full)
 	stp16_stats_restart(dim, 0);
 }
 
+static void stp16_announce(struct stp16_dim *dim, enum stp16_task task, ktime_t at, s64 takes_ns,
+			   struct stp16_due *next)
+{
+	dim->task = task;
+	*next = (struct stp16_due) {
+		.at = at,
+		.takes_ns = takes_ns,
+		.yield_at = dim->running ? STP16_NEVER : 0,
+		.periodic = dim->running,
+	};
+}
+
+static void stp16_gather(struct stp16_chain *chain, struct stp16_due *next)
+{
+	enum stp16_change change = stp16_levels_pending(chain);
+	ktime_t at = ktime_add_ns(ktime_get(), change == STP16_CHANGED ? STP16_GATHER_NS : 0);
+	struct stp16_dim *dim = chain->dim;
+
+	if (change || dim->stale)
+		stp16_announce(dim, STP16_LOOK, max(at, dim->rested_at), STP16_SLEEPS, next);
+	else
+		stp16_announce(dim, STP16_GATHER, STP16_NEVER, STP16_SLEEPS, next);
+}
+
 /* Shows a picture whose lit outputs all have one duty, or a dark one. */
-static int stp16_show_steady(struct stp16_dim *dim)
+static int stp16_show_steady(struct stp16_dim *dim, struct stp16_due *next)
 {
 	const struct stp16_picture *picture = &dim->picture;
-	ktime_t began = stp16_stopwatch_lap(&dim->watch);
+	ktime_t began = stp16_stopwatch_lap(dim->pins.watch);
 	const u8 *pattern = NULL;
 	s64 cpu_ns, load_ns, most_ns;
 	u32 duty = 0;
@@ -125,35 +160,39 @@ static int stp16_show_steady(struct stp16_dim *dim)
 	/* After a pause, one load is on credit, so that a second change is prompt too. */
 	dim->rested_at += stp16_cost_ns(dim, cpu_ns, min(load_ns, most_ns));
 	dim->rested_at = max(dim->rested_at, began);
+	stp16_announce(dim, STP16_GATHER, STP16_NEVER, STP16_SLEEPS, next);
 
 	return 0;
 }
 
-static int stp16_begin_period(struct stp16_dim *dim, ktime_t now)
+static int stp16_start_periods(struct stp16_dim *dim)
 {
-	s64 before_ns = dim->running ? stp16_timetable_period_ns(&dim->table) : 0, period_ns;
+	s64 load_ns = stp16_timetable_load_ns(&dim->table);
 	int ret;
 
+	ret = stp16_pins_ready_for_steps(&dim->pins);
+	if (ret)
+		return ret;
+
+	/* What the worker has done until now is no part of the first period's cost. */
+	stp16_take_cpu_ns(dim);
+	stp16_schedule_start(&dim->schedule, ktime_add_ns(ktime_get(), load_ns));
+	dim->running = true;
+
+	return 0;
+}
+
+static void stp16_begin_period(struct stp16_dim *dim, bool first)
+{
+	s64 before_ns = first ? 0 : stp16_timetable_period_ns(&dim->table), period_ns;
+
 	stp16_timetable_lay_out(&dim->table, dim->scene.settings, dim->picture.bits,
-				dim->picture.greys, now);
+				dim->picture.greys, dim->looked_at);
 	dim->in_period = true;
-
-	if (!dim->running) {
-		ret = stp16_pins_ready_for_steps(&dim->pins);
-		if (ret)
-			return ret;
-
-		now = stp16_stopwatch_lap(&dim->watch);
-		stp16_schedule_start(&dim->schedule,
-				     ktime_add_ns(now, stp16_timetable_load_ns(&dim->table)));
-		dim->running = true;
-	}
 
 	period_ns = stp16_timetable_period_ns(&dim->table);
 	if (abs(period_ns - before_ns) > before_ns >> 3)
 		stp16_stats_restart(dim, period_ns);
-
-	return 0;
 }
 
 static void stp16_end_period(struct stp16_dim *dim)
@@ -165,124 +204,202 @@ static void stp16_end_period(struct stp16_dim *dim)
 	stp16_stats_count_period(dim, cpu_ns);
 	dim->bus_ns = 0;
 	dim->in_period = false;
-
-	/* The thread is real-time: should the period lag far behind its cost, it still rests. */
-	if (cpu_ns > 2 * stp16_timetable_period_ns(&dim->table))
-		stp16_stopwatch_wait(&dim->watch, ktime_add_ns(ktime_get(), cpu_ns >> 3));
 }
 
-static int stp16_show_step(struct stp16_dim *dim, const struct stp16_step *step)
+/* Announces what is left to do for the step that has been found, or for the end of the period. */
+static void stp16_announce_step(struct stp16_dim *dim, struct stp16_due *next)
 {
-	struct stp16_outcome outcome;
+	ktime_t look_at = ktime_add_ns(dim->looked_at, STP16_MAX_WAIT_NS);
+	const struct stp16_step *step = &dim->step;
+	struct stp16_pins *pins = &dim->pins;
+
+	if (!dim->in_period) {
+		/* A quarter of a period early, the thread has time to plan a new picture. */
+		s64 early_ns = stp16_timetable_period_ns(&dim->table) >> 2;
+
+		stp16_announce(dim, STP16_REPEAT, ktime_sub_ns(step->at, early_ns),
+			       STP16_LAY_OUT_NS, next);
+		next->yield_at = step->after;
+	} else if (stp16_pins_must_shift(pins, step)) {
+		stp16_announce(dim, STP16_SHIFT, 0, stp16_shift_ns(dim), next);
+	} else {
+		stp16_announce(dim, STP16_SHOW,
+			       stp16_pins_step_due(pins, step, stp16_timetable_load_ns(&dim->table)),
+			       stp16_pins_step_ns(pins, step), next);
+	}
+
+	if (ktime_after(max(next->at, pins->watch->now), look_at)) {
+		stp16_announce(dim, STP16_LOOK, look_at, STP16_SLEEPS, next);
+		next->yield_at = look_at;
+	}
+}
+
+static void stp16_find_step(struct stp16_dim *dim, struct stp16_due *next)
+{
+	struct stp16_step *step = &dim->step;
+	bool shows = stp16_schedule_next(&dim->schedule, step);
+
+	if (step->at != step->after)
+		stp16_oe_blank_at(dim->pins.oe, step->after);
+	if (!shows)
+		stp16_end_period(dim);
+
+	stp16_announce_step(dim, next);
+}
+
+static int stp16_look(struct stp16_chain *chain, struct stp16_due *next)
+{
+	struct stp16_dim *dim = chain->dim;
+	bool first = !dim->running;
+	ktime_t at = 0;
 	int ret;
 
-	ret = stp16_pins_show_step(&dim->pins, step, &dim->watch, &outcome);
+	stp16_take_scene(chain);
+	dim->looked_at = stp16_stopwatch_lap(dim->pins.watch);
+
+	if (!stp16_needs_periods(dim, dim->looked_at)) {
+		/* The last period has its time, or faint LEDs would flash as a PWM takes over. */
+		if (dim->running && !dim->in_period)
+			at = min(ktime_sub_ns(dim->step.at, stp16_timetable_load_ns(&dim->table)),
+				 ktime_add_ns(dim->looked_at, STP16_MAX_DARK_NS));
+		stp16_announce(dim, STP16_STEADY, at, STP16_SLEEPS, next);
+		return 0;
+	}
+
+	ret = first ? stp16_start_periods(dim) : 0;
 	if (ret)
 		return ret;
 
-	stp16_schedule_shown(&dim->schedule, step, &outcome);
-	if (outcome.load_ns)
-		stp16_timetable_note_load(&dim->table, outcome.load_ns);
-	dim->bus_ns += outcome.load_ns;
-	dim->stats.planes++;
+	if (!dim->in_period)
+		stp16_begin_period(dim, first);
+	stp16_find_step(dim, next);
 
 	return 0;
 }
 
-/* Waits until @due and returns true, unless @leave comes first. */
-static bool stp16_wait_a_while(struct stp16_dim *dim, ktime_t due, ktime_t leave)
+static void stp16_repeat(struct stp16_chain *chain, struct stp16_due *next)
 {
-	stp16_stopwatch_wait(&dim->watch, min(due, leave));
+	struct stp16_dim *dim = chain->dim;
 
-	return !ktime_after(due, leave);
-}
-
-/* Takes steps until the period has ended, or until @leave. */
-static int stp16_run_period(struct stp16_dim *dim, ktime_t leave)
-{
-	struct stp16_step step;
-	s64 load_ns;
-	ktime_t due;
-	bool shows;
-	int ret = 0;
-
-	while (!ret && dim->in_period) {
-		shows = stp16_schedule_next(&dim->schedule, &step);
-		if (step.at != step.after)
-			stp16_oe_blank_at(dim->pins.oe, step.after);
-
-		/* A period ends in time for the first load of the next. */
-		load_ns = stp16_timetable_load_ns(&dim->table);
-		due = shows ? stp16_pins_step_due(&dim->pins, &step, load_ns) :
-			      ktime_sub_ns(step.at, load_ns);
-		if (!stp16_wait_a_while(dim, due, leave))
-			break;
-
-		if (shows)
-			ret = stp16_show_step(dim, &step);
-		else
-			stp16_end_period(dim);
+	dim->looked_at = ktime_get();
+	if (stp16_levels_pending(chain) || !stp16_needs_periods(dim, dim->looked_at)) {
+		stp16_announce(dim, STP16_LOOK, 0, STP16_SLEEPS, next);
+		return;
 	}
 
-	return ret;
+	stp16_begin_period(dim, false);
+	stp16_find_step(dim, next);
 }
 
-/* Rests, and waits for the rest of a burst of changes. Returns whether to show them now. */
-static bool stp16_gather_changes(struct stp16_chain *chain)
+static void stp16_note_load(struct stp16_dim *dim, s64 load_ns)
 {
-	enum stp16_change change = stp16_levels_pending(chain);
-	struct stp16_dim *dim = chain->dim;
-	ktime_t now, due;
-
-	if (!change && !dim->stale)
-		return false;
-
-	stp16_stopwatch_woke(&dim->watch);
-	now = ktime_get();
-	due = max(dim->rested_at, ktime_add_ns(now, change == STP16_CHANGED ? STP16_GATHER_NS : 0));
-	if (stp16_wait_a_while(dim, due, ktime_add_ns(now, STP16_MAX_WAIT_NS)))
-		return true;
-
-	stp16_worker_show(chain);
-
-	return false;
+	stp16_timetable_note_load(&dim->table, load_ns);
+	dim->bus_ns += load_ns;
 }
 
-/**
- * stp16_dim_show() - show the levels, or go on showing them
- * @chain: the chain, whose worker calls this
- *
- * Return: 0, or the error of the bus, a pin or the PWM; stp16_dim_stop() must then follow.
- */
-int stp16_dim_show(struct stp16_chain *chain)
+static int stp16_shift(struct stp16_dim *dim, struct stp16_due *next)
 {
-	struct stp16_dim *dim = chain->dim;
-	ktime_t now;
+	s64 load_ns;
 	int ret;
 
-	if (!dim->running && !stp16_gather_changes(chain))
+	ret = stp16_pins_shift_ahead(&dim->pins, &dim->step, &load_ns);
+	if (ret)
+		return ret;
+
+	stp16_note_load(dim, load_ns);
+	stp16_announce_step(dim, next);
+
+	return 0;
+}
+
+static int stp16_show(struct stp16_dim *dim, struct stp16_due *next)
+{
+	struct stp16_outcome outcome;
+	int ret;
+
+	/* Setting a GPIO line may have replaced the pattern that was shifted ahead. */
+	if (stp16_pins_must_shift(&dim->pins, &dim->step)) {
+		stp16_announce_step(dim, next);
 		return 0;
+	}
 
-	stp16_take_scene(chain);
-	now = ktime_get();
-	if (!stp16_needs_periods(dim, now))
-		return stp16_show_steady(dim);
+	ret = stp16_pins_show_step(&dim->pins, &dim->step, &outcome);
+	if (ret)
+		return ret;
 
-	ret = dim->in_period ? 0 : stp16_begin_period(dim, now);
-	if (!ret)
-		ret = stp16_run_period(dim, ktime_add_ns(now, STP16_MAX_WAIT_NS));
-	if (!ret)
-		stp16_worker_show(chain);
+	stp16_schedule_shown(&dim->schedule, &dim->step, &outcome);
+	if (outcome.load_ns)
+		stp16_note_load(dim, outcome.load_ns);
+	dim->stats.planes++;
+	stp16_find_step(dim, next);
+
+	return 0;
+}
+
+static int stp16_dim_advance(struct stp16_chain *chain, struct stp16_due *next)
+{
+	struct stp16_dim *dim = chain->dim;
+
+	switch (dim->task) {
+	case STP16_GATHER:
+		stp16_gather(chain, next);
+		break;
+	case STP16_LOOK:
+		return stp16_look(chain, next);
+	case STP16_STEADY:
+		return stp16_show_steady(dim, next);
+	case STP16_REPEAT:
+		stp16_repeat(chain, next);
+		break;
+	case STP16_SHIFT:
+		return stp16_shift(dim, next);
+	case STP16_SHOW:
+		return stp16_show(dim, next);
+	}
+
+	return 0;
+}
+
+static int stp16_dim_yield(struct stp16_chain *chain)
+{
+	struct stp16_dim *dim = chain->dim;
+	int ret = stp16_pins_blank(&dim->pins);
+
+	stp16_schedule_interrupt(&dim->schedule, stp16_oe_dark_since(dim->pins.oe));
+	dim->task = dim->running ? STP16_LOOK : STP16_GATHER;
+	dim->stale = true;
 
 	return ret;
 }
 
-/* Ends the periods, and lights those outputs of @pattern in full that have any light. */
-int stp16_dim_show_retained(struct stp16_chain *chain, u8 *pattern)
+static s64 stp16_dim_spacing_ns(struct stp16_chain *chain, s64 took_ns)
+{
+	/* Loans get half of max_cpu_percent. Each wakes the thread once and its user twice. */
+	s64 cpu_ns = took_ns + 3 * stp16_stopwatch_late_ns(&chain->watch, false);
+	s64 rest_ns = 2 * stp16_time_within_limits(stp16_dim_get(chain, STP16_SET_CPU_PERCENT),
+						   cpu_ns, 0);
+
+	if (!stp16_is_lit(chain->dim))
+		return rest_ns;
+
+	return max(rest_ns, min_t(s64, STP16_LIT_LOAN_ONE_IN * took_ns, STP16_LOAN_MEMORY_NS));
+}
+
+static int stp16_dim_stop(struct stp16_chain *chain)
+{
+	int ret = stp16_pins_blank(&chain->dim->pins);
+
+	stp16_rows_deselect(chain->wire.rows);
+	stp16_end_periods(chain->dim, false);
+
+	return ret;
+}
+
+/* An output stays dark if its dot correction or global_brightness leaves it no light. */
+static int stp16_dim_park(struct stp16_chain *chain, u8 *pattern)
 {
 	struct stp16_dim *dim = chain->dim;
 	size_t len = chain->wire.len;
-	s64 load_ns;
 	int ret;
 
 	stp16_settings_take(&dim->settings, &dim->scene);
@@ -290,163 +407,23 @@ int stp16_dim_show_retained(struct stp16_chain *chain, u8 *pattern)
 		if (!dim->scene.corrections[i] || !dim->scene.settings[STP16_SET_GLOBAL])
 			stp16_pattern_assign(pattern, len, i, false);
 
-	/* A PWM may stop with the system, so this leaves /OE a GPIO if it can be one. */
-	if (!memchr_inv(pattern, 0, len))
-		return stp16_dim_stop(chain) ?: stp16_wire_show(&chain->wire, NULL);
-
-	ret = stp16_pins_show_steady(&dim->pins, pattern, STP16_FINE_FULL, &load_ns);
+	ret = stp16_pins_park(&dim->pins, memchr_inv(pattern, 0, len) ? pattern : NULL);
 	stp16_end_periods(dim, false);
 
 	return ret;
 }
 
-/* Ends the periods, and blanks the chain without using the bus. /OE becomes a GPIO if it can. */
-int stp16_dim_stop(struct stp16_chain *chain)
-{
-	struct stp16_dim *dim = chain->dim;
-	int ret = stp16_pins_blank(&dim->pins);
-
-	stp16_rows_deselect(dim->pins.rows);
-	stp16_end_periods(dim, false);
-
-	return ret;
-}
-
-/* As stp16_dim_stop(), but the last plane has its time, and the periods go on afterwards. */
-int stp16_dim_yield(struct stp16_chain *chain)
-{
-	struct stp16_dim *dim = chain->dim;
-	int ret;
-
-	if (dim->running && !dim->in_period)
-		stp16_stopwatch_wait(&dim->watch, stp16_schedule_paid_until(&dim->schedule));
-
-	ret = stp16_pins_blank(&dim->pins);
-	stp16_schedule_interrupt(&dim->schedule, stp16_oe_dark_since(dim->pins.oe));
-	dim->stale = true;
-
-	return ret;
-}
-
-/* Selects a row of a dark chain, and waits until the row before is off. */
-int stp16_dim_select_row(struct stp16_chain *chain, unsigned int row)
-{
-	struct stp16_pins *pins = &chain->dim->pins;
-	int ret;
-
-	if (stp16_rows_is_selected(pins->rows, row))
-		return 0;
-
-	ret = stp16_rows_select(pins->rows, row);
-	stp16_delay_at_least(pins->wiring.row_ns);
-
-	return ret;
-}
-
-/* The least time from the start of a job that has darkened the chain to the start of the next */
-s64 stp16_dim_job_spacing_ns(struct stp16_chain *chain, s64 took_ns)
-{
-	struct stp16_dim *dim = chain->dim;
-	/* Jobs get half of max_cpu_percent. Each wakes the worker once and its user twice. */
-	s64 cpu_ns = took_ns + 3 * stp16_stopwatch_wake_up_ns(&dim->watch);
-	s64 rest_ns = 2 * stp16_time_within_limits(stp16_dim_get(chain, STP16_SET_CPU_PERCENT),
-						   cpu_ns, 0);
-
-	if (!stp16_is_lit(dim))
-		return rest_ns;
-
-	return max(rest_ns, min_t(s64, STP16_LIT_JOB_ONE_IN * took_ns, STP16_JOB_MEMORY_NS));
-}
-
-void stp16_dim_panic(struct stp16_chain *chain)
+static void stp16_dim_panic(struct stp16_chain *chain)
 {
 	stp16_oe_panic(chain->dim->pins.oe);
-	stp16_rows_deselect(chain->dim->pins.rows);
 }
 
-/* The first period is laid out with the time of a load. Of two, a stall spoils only one. */
-static int stp16_time_loads(struct stp16_chain *chain)
-{
-	s64 first_ns, second_ns;
-	int ret;
-
-	ret = stp16_pins_load(&chain->dim->pins, NULL, &first_ns);
-	if (!ret)
-		ret = stp16_pins_load(&chain->dim->pins, NULL, &second_ns);
-	if (ret)
-		return dev_err_probe(chain->dev, ret, "cannot clear the chain over its bus\n");
-
-	stp16_timetable_note_load(&chain->dim->table, min(first_ns, second_ns));
-
-	return 0;
-}
-
-static int stp16_alloc_engine(struct stp16_chain *chain)
-{
-	struct stp16_dim *dim = chain->dim;
-	struct device *dev = chain->dev;
-
-	dim->scene.outputs = chain->outputs;
-	dim->picture.rows = chain->rows;
-	dim->picture.len = chain->wire.len;
-	dim->table.wiring = dim->pins.wiring;
-	dim->schedule.table = &dim->table;
-	dim->schedule.picture = &dim->picture;
-
-	dim->scene.levels = devm_kcalloc(dev, chain->outputs, sizeof(*dim->scene.levels),
-					 GFP_KERNEL);
-	dim->scene.corrections = devm_kzalloc(dev, chain->outputs, GFP_KERNEL);
-	dim->duties = devm_kcalloc(dev, chain->outputs, sizeof(*dim->duties), GFP_KERNEL);
-	dim->picture.patterns = devm_kcalloc(dev, STP16_MAX_BITS, chain->outputs / 8, GFP_KERNEL);
-	dim->schedule.owed_ns = devm_kcalloc(dev, chain->rows, sizeof(*dim->schedule.owed_ns),
-					     GFP_KERNEL);
-	if (!dim->scene.levels || !dim->scene.corrections || !dim->duties ||
-	    !dim->picture.patterns || !dim->schedule.owed_ns)
-		return -ENOMEM;
-
-	return 0;
-}
-
-/* Sets dimming up for a chain that has been cleared, and makes that a matrix if it has rows. */
-int stp16_dim_init(struct stp16_chain *chain)
-{
-	struct stp16_dim *dim;
-	int ret;
-
-	dim = devm_kzalloc(chain->dev, sizeof(*dim), GFP_KERNEL);
-	if (!dim)
-		return -ENOMEM;
-
-	chain->dim = dim;
-	ret = stp16_pins_init(&dim->pins, chain);
-	if (ret)
-		return ret;
-
-	chain->rows = dim->pins.wiring.rows;
-	chain->outputs = chain->rows * chain->columns;
-
-	ret = stp16_alloc_engine(chain);
-	if (ret)
-		return ret;
-
-	ret = stp16_settings_init(chain);
-	if (ret)
-		return ret;
-
-	ret = stp16_time_loads(chain);
-	if (ret)
-		return ret;
-
-	/* Not hrtimer_resolution, which is still coarse early in a boot */
-	if (!IS_ENABLED(CONFIG_HIGH_RES_TIMERS))
-		dev_warn(chain->dev,
-			 "no high-resolution timers: planes and rows will stay lit too long\n");
-
-	spin_lock_init(&dim->stats.lock);
-	stp16_stopwatch_init(&dim->watch);
-	stp16_settings_take(&dim->settings, &dim->scene);
-	stp16_end_periods(dim, false);
-	stp16_worker_make_realtime(chain);
-
-	return 0;
-}
+const struct stp16_engine stp16_dim_engine = {
+	.advance = stp16_dim_advance,
+	.yield = stp16_dim_yield,
+	.spacing_ns = stp16_dim_spacing_ns,
+	.stop = stp16_dim_stop,
+	.park = stp16_dim_park,
+	.panic = stp16_dim_panic,
+	.realtime = true,
+};

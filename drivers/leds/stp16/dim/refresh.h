@@ -6,9 +6,9 @@
 #include <linux/spinlock.h>
 #include <linux/types.h>
 
-#include "engine.h"
+#include "dim.h"
 #include "pins.h"
-#include "stopwatch.h"
+#include "planes.h"
 
 /**
  * struct stp16_settings - what users have set, other than the levels
@@ -20,28 +20,6 @@ struct stp16_settings {
 	spinlock_t lock;	/* one of @values may be read without it */
 	u32 values[STP16_SETTINGS];
 	u8 *corrections;
-};
-
-/**
- * struct stp16_figures - what the worker has measured
- * @hz: periods a second; 0 while there are none
- * @cpu_permille: its part of a CPU meanwhile
- * @load_ns: the usual time of a load
- * @late_ns: the usual lateness of a wake-up
- * @late_max_ns: the greatest
- * @planes: the planes that it has shown
- * @planes_cut: those that a timer had to end, because it was late
- * @oe: what drives /OE
- */
-struct stp16_figures {
-	u32 hz;
-	u32 cpu_permille;
-	s64 load_ns;
-	s64 late_ns;
-	s64 late_max_ns;
-	u64 planes;
-	unsigned long planes_cut;
-	const char *oe;
 };
 
 /**
@@ -59,8 +37,26 @@ struct stp16_stats {
 	unsigned int periods;
 	s64 cpu_ns;
 
-	spinlock_t lock;	/* the counts above need none, as only the worker has them */
+	raw_spinlock_t lock;	/* raw, as the timer's interrupt publishes too */
 	struct stp16_figures figures;
+};
+
+/**
+ * enum stp16_task - what the dimming engine does next
+ * @STP16_GATHER: see whether a level has changed, and then wait for the rest of a burst
+ * @STP16_LOOK: plan the present levels, and begin a period if they need one
+ * @STP16_STEADY: show a picture that needs no periods
+ * @STP16_REPEAT: begin another period, unless it is time to look
+ * @STP16_SHIFT: shift the next step's pattern in
+ * @STP16_SHOW: show that step
+ */
+enum stp16_task {
+	STP16_GATHER,
+	STP16_LOOK,
+	STP16_STEADY,
+	STP16_REPEAT,
+	STP16_SHIFT,
+	STP16_SHOW,
 };
 
 /**
@@ -68,15 +64,18 @@ struct stp16_stats {
  * @settings: what users set
  * @stats: what they read
  * @pins: the pins
- * @watch: counts what using them costs
  * @scene: what is being shown
  * @duties: its duties
  * @picture: its planes
  * @table: their places
  * @schedule: the way through those
+ * @dearest_ns: the longest that shifting a pattern ahead can take
+ * @task: what the next advance does
+ * @step: the step that is to be shown next
  * @running: periods are being shown
  * @in_period: one has begun, and not yet ended
  * @stale: the pins may not show @scene
+ * @looked_at: when the levels were last looked at
  * @mixed_at: when the picture last had more than one duty
  * @bus_ns: the time of the present period's loads
  * @rested_at: the earliest time for another picture without periods
@@ -85,7 +84,6 @@ struct stp16_dim {
 	struct stp16_settings settings;
 	struct stp16_stats stats;
 	struct stp16_pins pins;
-	struct stp16_stopwatch watch;
 
 	struct stp16_scene scene;
 	u16 *duties;
@@ -93,13 +91,28 @@ struct stp16_dim {
 	struct stp16_timetable table;
 	struct stp16_schedule schedule;
 
+	s64 dearest_ns;
+	enum stp16_task task;
+	struct stp16_step step;
 	bool running;
 	bool in_period;
 	bool stale;
+	ktime_t looked_at;
 	ktime_t mixed_at;
 	s64 bus_ns;
 	ktime_t rested_at;
 };
+
+/* The time to allow for shifting a pattern ahead, as the CPU may have slowed down since probe */
+static inline s64 stp16_shift_ns(const struct stp16_dim *dim)
+{
+	return max(dim->dearest_ns, stp16_timetable_load_ns(&dim->table));
+}
+
+/* refresh.c */
+extern const struct stp16_engine stp16_dim_engine;
+
+void stp16_end_periods(struct stp16_dim *dim, bool lit_in_full);
 
 /* settings.c */
 int stp16_settings_init(struct stp16_chain *chain);
@@ -108,7 +121,5 @@ void stp16_settings_take(struct stp16_settings *settings, struct stp16_scene *sc
 /* stats.c */
 void stp16_stats_restart(struct stp16_dim *dim, s64 period_ns);
 void stp16_stats_count_period(struct stp16_dim *dim, s64 cpu_ns);
-void stp16_stats_read(struct stp16_stats *stats, struct stp16_figures *figures);
-int stp16_stats_add_file(struct stp16_chain *chain);
 
 #endif

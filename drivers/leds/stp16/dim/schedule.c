@@ -16,14 +16,14 @@
 #include <linux/minmax.h>
 #include <linux/string.h>
 
-#include "engine.h"
+#include "planes.h"
 
 /* Less darkness than this is not worth a timer's interrupt, and joins the next. */
 #define STP16_MIN_GAP_NS	(8 * NSEC_PER_USEC)
 
 /*
  * An account holds so many of its shares, as repaying more would be seen as an LED
- * going out. Without /OE to end it, a plane overstays by as long as a stall lasts.
+ * going out. Without a gate to end it, a plane overstays by as long as a stall lasts.
  */
 #define STP16_TIMED_SHARES	4
 #define STP16_UNTIMED_SHARES	25
@@ -40,11 +40,12 @@ void stp16_schedule_start(struct stp16_schedule *s, ktime_t at)
 }
 EXPORT_SYMBOL_IF_KUNIT(stp16_schedule_start);
 
-/* Only /OE can wait in the dark. Without it, darkness is a pattern, and steps follow at once. */
+/* Darkness is a closed gate. Without one it is a pattern, and so a step like any other. */
 static void stp16_time_step(const struct stp16_schedule *s, s64 start_ns, struct stp16_step *step)
 {
 	ktime_t due = ktime_add_ns(s->began, start_ns);
-	bool waits = s->table->wiring.timed_oe && ktime_sub(due, s->paid_until) > STP16_MIN_GAP_NS;
+	bool waits = stp16_is_gated(&s->table->wiring) &&
+		     ktime_sub(due, s->paid_until) > STP16_MIN_GAP_NS;
 
 	step->after = s->paid_until;
 	step->at = waits ? due : s->paid_until;
@@ -80,8 +81,8 @@ static s64 stp16_join_places(const struct stp16_schedule *s, struct stp16_step *
 static bool stp16_size_step(const struct stp16_schedule *s, s64 share_ns, struct stp16_step *step)
 {
 	const struct stp16_timetable *t = s->table;
-	bool timed = t->wiring.timed_oe;
-	s64 least_ns = timed ? t->wiring.min_pulse_ns : t->load_ns;
+	bool timed = stp16_is_gated(&t->wiring);
+	s64 least_ns = timed ? t->wiring.min_pulse_ns : t->load.ns;
 	s64 most_ns = share_ns * (timed ? STP16_TIMED_SHARES : STP16_UNTIMED_SHARES) + 2 * least_ns;
 
 	step->owed_ns = share_ns + clamp(s->owed_ns[s->row][step->plane], -most_ns, most_ns);
@@ -100,7 +101,8 @@ static bool stp16_size_step(const struct stp16_schedule *s, s64 share_ns, struct
 	} else {
 		/* If latching may sleep, it is not known which plane an overstay has lit. */
 		step->ending = STP16_GUARDED;
-		step->limit_ns += t->wiring.early_shift ? step->width_ns >> 2 : STP16_MIN_GAP_NS;
+		step->limit_ns += t->wiring.switching == STP16_BY_GATE ? STP16_MIN_GAP_NS :
+									 step->width_ns >> 2;
 	}
 
 	return true;
@@ -122,7 +124,7 @@ bool stp16_schedule_next(struct stp16_schedule *s, struct stp16_step *step)
 		for (; s->place < t->count; s->place = step->next) {
 			start_ns = s->row * t->slot_ns + t->places[s->place].start_ns;
 			share_ns = stp16_join_places(s, step);
-			if (!step->pattern && t->wiring.timed_oe)
+			if (!step->pattern && stp16_is_gated(&t->wiring))
 				continue;
 
 			if (stp16_size_step(s, share_ns, step)) {

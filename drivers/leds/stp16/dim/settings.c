@@ -106,10 +106,9 @@ static DEVICE_ATTR_RW(max_cpu_percent);
 
 static ssize_t actual_refresh_hz_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	struct stp16_chain *chain = dev_get_drvdata(dev);
 	struct stp16_figures figures;
 
-	stp16_stats_read(&chain->dim->stats, &figures);
+	stp16_dim_read_figures(dev_get_drvdata(dev), &figures);
 
 	return sysfs_emit(buf, "%u\n", figures.hz);
 }
@@ -194,8 +193,7 @@ static const BIN_ATTR(dot_correction, 0644, dot_correction_read, dot_correction_
 
 int stp16_dim_add_files(struct stp16_chain *chain)
 {
-	return stp16_sysfs_add_sized(chain, &bin_attr_dot_correction) ?:
-	       stp16_stats_add_file(chain);
+	return stp16_sysfs_add_sized(chain, &bin_attr_dot_correction);
 }
 
 /* Gives @output the dot correction of @node, if that has one, before its file is added. */

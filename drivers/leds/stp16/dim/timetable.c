@@ -12,7 +12,7 @@
  * planes are in the middle of the period, where steady light has its centre too, so
  * a faint LED does not dip when it comes from a PWM.
  *
- * A plane that is shorter than a load is a pulse: /OE ends it, and the chain is
+ * A plane that is shorter than a load is a pulse: the gate ends it, and the chain is
  * dark until the next one is in. Room for that is reserved whether or not the
  * picture has those planes. A constant loss of light cannot be seen and a
  * changing one can, so the reserve and the period change slowly.
@@ -27,33 +27,37 @@
 #include <linux/math64.h>
 #include <linux/minmax.h>
 
-#include "../bus.h"
-#include "engine.h"
-#include "mean.h"
+#include "planes.h"
 
 /* The whole of a slot, for the parts of it below */
 #define STP16_WHOLE_SHIFT	16
 #define STP16_WHOLE		0x10000U
 
 /*
- * The most light that is given up for a faster refresh. A matrix always gives up
- * that much, so it is less. Who allows the driver much CPU time wants speed, and
- * then it is a third of max_cpu_percent.
+ * The most light that is given up for a faster refresh. A matrix gives it up with any
+ * picture, and so has the lower limit. A high max_cpu_percent raises either limit to a
+ * third of that percentage, since it is of no use while the reserve holds the rate down.
  */
 #define STP16_PLAIN_RESERVE	(STP16_WHOLE / 5)
 #define STP16_ROWS_RESERVE	(STP16_WHOLE / 9)
 
 /* The eye does not see light drift by 1 % in 40 ms, or the period by 2 % in a period. */
-#define STP16_RESERVE_SWEEP_NS	(4LL * NSEC_PER_SEC)
+#define STP16_RESERVE_SWEEP_NS	(4ULL * NSEC_PER_SEC)
 #define STP16_PERIOD_STEPS	50
 
 /* A longer period flickers, and no change of it can make that worse. */
 #define STP16_FLICKER_NS	(20 * NSEC_PER_MSEC)
 
+/*
+ * While the period creeps up to its cost, the worker takes more than its limits allow.
+ * The excess may add up to what they allow in this time, a sixth of half a second.
+ */
+#define STP16_MAX_OVERDRAFT_NS	(80 * NSEC_PER_MSEC)
+
 /* Longer than the gaps of a blinking LED, so that those do not move the timetable */
 #define STP16_GREYS_NS		NSEC_PER_SEC
 
-/* After a start, one period measures the cost, one makes sure of it, and the third has it. */
+/* After a start, the first period measures the cost, and the second corrects a stall in that. */
 #define STP16_FREE_PERIODS	3
 
 /* Other devices keep half of the bus, unless the chain may take more of the CPU. */
@@ -80,7 +84,7 @@ unsigned int stp16_timetable_max_bits(const struct stp16_timetable *t, u32 globa
 {
 	u32 pulses;
 
-	if (!t->wiring.timed_oe)
+	if (!stp16_is_gated(&t->wiring))
 		return STP16_MAX_BITS;
 
 	pulses = STP16_MAX_DARK_NS / STP16_FULL * global / t->wiring.rows / t->wiring.min_pulse_ns;
@@ -89,38 +93,38 @@ unsigned int stp16_timetable_max_bits(const struct stp16_timetable *t, u32 globa
 }
 EXPORT_SYMBOL_IF_KUNIT(stp16_timetable_max_bits);
 
-/* Whether /OE ends a plane: no load could follow in time, or a late timer would add too much. */
+/* Whether the gate ends a plane: no load could follow in time, or a late timer adds too much. */
 bool stp16_timetable_is_pulse(const struct stp16_timetable *t, s64 width_ns)
 {
-	return t->wiring.timed_oe && width_ns < max_t(s64, t->room_ns, STP16_MAX_PULSE_NS);
+	return stp16_is_gated(&t->wiring) && width_ns < max_t(s64, t->room_ns, STP16_MAX_PULSE_NS);
 }
 
 /* The darkness after a plane, until the next one is in and its chips are awake */
 static s64 stp16_gap_ns(const struct stp16_timetable *t, s64 width_ns)
 {
 	/* A timer ends a long pulse, and the next pattern goes in meanwhile. */
-	bool overlaps = t->wiring.early_shift && width_ns > STP16_MAX_PULSE_NS;
+	bool overlaps = t->wiring.switching == STP16_BY_GATE_AND_LE && width_ns > STP16_MAX_PULSE_NS;
 
 	if (!stp16_timetable_is_pulse(t, width_ns))
 		return 0;
 
-	return t->room_ns + STP16_WAKE_NS - (overlaps ? width_ns : 0);
+	return t->room_ns + t->wiring.wake_ns - (overlaps ? width_ns : 0);
 }
 
 /* The darkness that a slot needs if @depth planes share @light_ns, and each has another pattern */
 static s64 stp16_darkness_ns(const struct stp16_timetable *t, s64 light_ns, unsigned int depth)
 {
 	const struct stp16_wiring *wiring = &t->wiring;
-	s64 dark_ns = wiring->rows > 1 ? wiring->row_ns + STP16_WAKE_NS : 0;
+	s64 dark_ns = wiring->rows > 1 ? wiring->row_ns + wiring->wake_ns - wiring->fade_ns : 0;
 	unsigned int plane;
 
-	if (!wiring->timed_oe || (wiring->rows == 1 && depth == 1))
+	if (!stp16_is_gated(wiring) || (wiring->rows == 1 && depth == 1))
 		return 0;
 
 	for (plane = 0; plane < depth; plane++)
-		dark_ns += stp16_gap_ns(t, light_ns >> (plane + 1)) ?: STP16_WAKE_NS;
+		dark_ns += stp16_gap_ns(t, light_ns >> (plane + 1)) ?: wiring->wake_ns;
 
-	return dark_ns + (wiring->early_shift ? 0 : t->room_ns);
+	return dark_ns + (wiring->switching == STP16_BY_GATE ? t->room_ns : 0);
 }
 
 /* The part of a slot that its planes need dark, if they may take all but @most of it */
@@ -138,8 +142,8 @@ static s64 stp16_fit_slot(const struct stp16_timetable *t, s64 slot_ns, unsigned
 {
 	s64 enough_ns, middle_ns;
 
-	/* Without /OE to end it, each half of plane 0 lasts at least a load. */
-	if (!t->wiring.timed_oe)
+	/* Without a gate to end it, each half of plane 0 lasts at least a load. */
+	if (!stp16_is_gated(&t->wiring))
 		return max(slot_ns, 4 * t->room_ns);
 
 	if (stp16_needed_reserve(t, slot_ns, depth, most) <= most)
@@ -170,14 +174,15 @@ static bool stp16_make_room(struct stp16_timetable *t, const u32 *settings, unsi
 		       STP16_WHOLE * settings[STP16_SET_CPU_PERCENT] / 300);
 	s64 slot_ns = stp16_fit_slot(t, NSEC_PER_SEC / settings[STP16_SET_HZ] / rows, depth, most);
 	u32 reserve = rows > 1 ? most : stp16_needed_reserve(t, slot_ns, depth, most);
-	s64 period_ns = max(slot_ns * rows, t->cost_ns);
+	s64 period_ns = max(slot_ns * rows, t->cost.ns);
 	bool flickers = max(period_ns, t->period_ns) > STP16_FLICKER_NS;
+	bool overdrawn = t->overdraft_ns == STP16_MAX_OVERDRAFT_NS && period_ns > t->period_ns;
 
 	t->period_ns = stp16_approach(t->period_ns, period_ns,
 				      div_u64(t->period_ns, STP16_PERIOD_STEPS),
-				      t->free_periods || flickers);
+				      t->free_periods || flickers || overdrawn);
 	t->reserve = stp16_approach(t->reserve, reserve,
-				    div_u64(t->period_ns * STP16_WHOLE, STP16_RESERVE_SWEEP_NS),
+				    div64_u64(t->period_ns * STP16_WHOLE, STP16_RESERVE_SWEEP_NS),
 				    (t->free_periods && t->free_reserve) || flickers);
 	t->slot_ns = div_u64(t->period_ns, rows);
 	if (t->free_periods)
@@ -243,8 +248,8 @@ void stp16_timetable_lay_out(struct stp16_timetable *t, const u32 *settings, uns
 	bool fits;
 
 	/* The time of a load is measured, and its jitter must not reach the light. */
-	if (t->load_ns > t->room_ns || t->load_ns < t->room_ns - (t->room_ns >> 2))
-		t->room_ns = t->load_ns + (t->load_ns >> 4);
+	if (t->load.ns > t->room_ns || t->load.ns < t->room_ns - (t->room_ns >> 2))
+		t->room_ns = t->load.ns + (t->load.ns >> 4);
 
 	if (greys)
 		t->greys_until = ktime_add_ns(now, STP16_GREYS_NS);
@@ -280,6 +285,7 @@ EXPORT_SYMBOL_IF_KUNIT(stp16_timetable_lay_out);
 void stp16_timetable_restart(struct stp16_timetable *t, bool free_reserve)
 {
 	t->free_periods = STP16_FREE_PERIODS;
+	t->cost_is_old = true;
 	t->free_reserve = free_reserve;
 	t->reserve = 0;
 	t->depth = 1;
@@ -288,19 +294,19 @@ EXPORT_SYMBOL_IF_KUNIT(stp16_timetable_restart);
 
 void stp16_timetable_note_load(struct stp16_timetable *t, s64 load_ns)
 {
-	/* Nothing can hurry a load, so a much shorter one shows that the mean was far off. */
-	if (load_ns < t->load_ns >> 2)
-		t->load_ns = 0;
-	stp16_follow(&t->load_ns, load_ns);
+	stp16_usual_note(&t->load, load_ns);
 }
 EXPORT_SYMBOL_IF_KUNIT(stp16_timetable_note_load);
 
 /* Notes the time in which the last period would just have kept to the limits. */
 void stp16_timetable_note_cost(struct stp16_timetable *t, s64 cost_ns)
 {
-	/* A stall counts as cost, so of the first two periods the cheaper one is believed. */
-	if (t->free_periods == STP16_FREE_PERIODS - 1 || (t->free_periods && cost_ns < t->cost_ns))
-		t->cost_ns = 0;
-	stp16_follow(&t->cost_ns, cost_ns);
+	if (t->cost_is_old)
+		t->cost = (struct stp16_usual) { };
+	t->cost_is_old = false;
+
+	stp16_usual_note(&t->cost, cost_ns);
+	t->overdraft_ns = clamp_t(s64, t->overdraft_ns + cost_ns - t->period_ns, 0,
+				  STP16_MAX_OVERDRAFT_NS);
 }
 EXPORT_SYMBOL_IF_KUNIT(stp16_timetable_note_cost);

@@ -288,6 +288,8 @@ bool stp16_detect_is_possible(const struct stp16_chain *chain)
 
 	if (wire->lines)
 		dev_info(dev, "no fault detection, PWM or /OE dimming: gpio-controller keeps /OE on\n");
+	else if (wire->rows && wire->rows->register_len)
+		dev_info(dev, "no fault detection with a row register\n");
 	else if (!chain->chip->detects)
 		dev_info(dev, "no fault detection: the %s has none\n", chain->chip->name);
 	else if (!wire->le || !wire->oe || no_bus)

@@ -23,7 +23,7 @@ int stp16_faults_set_interval(struct stp16_chain *chain, u32 ms);
 
 #ifdef CONFIG_LEDS_STP16_FAULTS
 
-int stp16_faults_leave_mode(struct stp16_chain *chain);
+void stp16_faults_teach_wire(struct stp16_chain *chain);
 int stp16_faults_init(struct stp16_chain *chain);
 int stp16_faults_add_files(struct stp16_chain *chain);
 const struct attribute_group **stp16_faults_led_groups(struct stp16_chain *chain);
@@ -33,7 +33,7 @@ const char *stp16_faults_timing(struct stp16_chain *chain);
 
 #else
 
-static inline int stp16_faults_leave_mode(struct stp16_chain *chain) { return 0; }
+static inline void stp16_faults_teach_wire(struct stp16_chain *chain) { }
 static inline int stp16_faults_init(struct stp16_chain *chain) { return 0; }
 static inline int stp16_faults_add_files(struct stp16_chain *chain) { return 0; }
 static inline void stp16_faults_start(struct stp16_chain *chain) { }

@@ -96,7 +96,10 @@ static ssize_t fault_detect_interval_ms_store(struct device *dev, struct device_
 	if (stp16_parse_u32(buf, count, 0, U32_MAX, &ms))
 		return -EINVAL;
 
-	return stp16_faults_set_interval(dev_get_drvdata(dev), ms) ?: count;
+	if (stp16_faults_set_interval(dev_get_drvdata(dev), ms))
+		return -EINVAL;
+
+	return count;
 }
 static DEVICE_ATTR_RW(fault_detect_interval_ms);
 
@@ -167,7 +170,7 @@ static ssize_t fault_ignore_write(struct file *file, struct kobject *kobj,
 	if (!outputs)
 		return -ENOMEM;
 
-	if (strnlen(buf, count) != count)
+	if (!stp16_is_text(buf, count))
 		return -EINVAL;
 
 	/* The parser would stop at the end of the first line. */

@@ -9,47 +9,26 @@
 
 #include <linux/cleanup.h>
 #include <linux/hrtimer.h>
-#include <linux/minmax.h>
-#include <linux/sched.h>
 #include <linux/sched/signal.h>
 #include <linux/timekeeping.h>
 
-#include "../chain.h"
-#include "../dim/dim.h"
 #include "job.h"
 
-/* A job keeps the LEDs dark and the bus locked, so jobs take at most this part of the time. */
-#define STP16_JOB_ONE_IN	8
-
-static void stp16_job_work(struct kthread_work *work)
+static int stp16_job_borrow(struct stp16_loan *loan)
 {
-	struct stp16_job *job = container_of(work, struct stp16_job, work);
-	struct stp16_chain *chain = job->chain;
-	s64 took_ns, spacing_ns;
-	ktime_t began;
-	int ret;
+	struct stp16_job *job = container_of(loan, struct stp16_job, loan);
 
-	/* Only dimming limits the worker's other work, and so keeps it real-time all along. */
-	if (!IS_ENABLED(CONFIG_LEDS_STP16_DIM))
-		sched_set_fifo_low(current);
+	return job->run(job->data);
+}
 
-	ret = stp16_worker_lend_wire(chain);
-	began = ktime_get();
-	if (!ret)
-		ret = job->run(job->data);
-	took_ns = ktime_sub(ktime_get(), began);
-	stp16_worker_reclaim_wire(chain, ret);
-
-	if (!IS_ENABLED(CONFIG_LEDS_STP16_DIM))
-		sched_set_normal(current, 0);
-
-	spacing_ns = STP16_JOB_ONE_IN * took_ns;
-	spacing_ns = max(spacing_ns, stp16_dim_job_spacing_ns(chain, took_ns));
+static void stp16_job_done(struct stp16_loan *loan, int result, ktime_t next)
+{
+	struct stp16_job *job = container_of(loan, struct stp16_job, loan);
 
 	guard(spinlock_irq)(&job->wait.lock);
 
-	job->result = ret;
-	job->next = ktime_add_ns(began, spacing_ns);
+	job->result = result;
+	job->next = next;
 	job->busy = false;
 	wake_up_locked(&job->wait);
 }
@@ -57,7 +36,8 @@ static void stp16_job_work(struct kthread_work *work)
 void stp16_job_init(struct stp16_job *job, struct stp16_chain *chain)
 {
 	job->chain = chain;
-	kthread_init_work(&job->work, stp16_job_work);
+	job->loan.run = stp16_job_borrow;
+	job->loan.done = stp16_job_done;
 	init_waitqueue_head(&job->wait);
 }
 
@@ -87,6 +67,7 @@ int stp16_job_await_end(struct stp16_job *job)
 int stp16_job_run(struct stp16_job *job, int (*run)(void *data), void *data)
 {
 	s64 rest_ns = ktime_sub(job->next, ktime_get());
+	int ret;
 
 	if (rest_ns > 0)
 		wait_event_interruptible_hrtimeout(job->wait, !READ_ONCE(job->open), rest_ns);
@@ -100,8 +81,12 @@ int stp16_job_run(struct stp16_job *job, int (*run)(void *data), void *data)
 		job->run = run;
 		job->data = data;
 		job->busy = true;
-		stp16_worker_queue(job->chain, &job->work);
+		stp16_worker_lend(job->chain, &job->loan);
 	}
 
-	return stp16_job_await_end(job) ?: job->result;
+	ret = stp16_job_await_end(job);
+	if (ret)
+		return ret;
+
+	return job->result;
 }

@@ -2,28 +2,27 @@
 #ifndef _LEDS_STP16_JOB_H
 #define _LEDS_STP16_JOB_H
 
-#include <linux/kthread.h>
 #include <linux/ktime.h>
 #include <linux/types.h>
 #include <linux/wait.h>
 
-struct stp16_chain;
+#include "../worker.h"
 
 /**
  * struct stp16_job - work that needs the wire, handed to the chain's worker
  * @chain: the chain
- * @work: what the worker gets
+ * @loan: what the worker gets
  * @wait: where the job's one user waits; its lock guards the rest
  * @open: jobs are taken
  * @busy: one is queued or running
  * @run: does it; it must end with the light off
  * @data: for @run
- * @result: what @run returned, or the bus error that kept it from running
+ * @result: what @run returned, or the error that kept it from running
  * @next: the earliest time for another job
  */
 struct stp16_job {
 	struct stp16_chain *chain;
-	struct kthread_work work;
+	struct stp16_loan loan;
 	wait_queue_head_t wait;
 	bool open;
 	bool busy;

@@ -15,12 +15,11 @@
 
 #include <linux/array_size.h>
 #include <linux/bits.h>
+#include <linux/cleanup.h>
 #include <linux/delay.h>
 #include <linux/err.h>
-#include <linux/irqflags.h>
 
 #include "../chain.h"
-#include "../dim/dim.h"
 #include "faults.h"
 #include "modes.h"
 
@@ -89,7 +88,6 @@ static int stp16_run_sequence(struct stp16_wire *wire, const u8 *sequence, size_
 {
 	const struct stp16_bus_ops *ops = wire->bus->ops;
 	struct gpio_desc *clk;
-	unsigned long flags;
 	int ret, returned;
 
 	clk = ops->get_clock(wire->bus);
@@ -97,13 +95,13 @@ static int stp16_run_sequence(struct stp16_wire *wire, const u8 *sequence, size_
 		return PTR_ERR(clk);
 
 	stp16_wire_forget(wire);
-	stp16_wire_flush(wire);
+	stp16_wire_settle(wire, 0);
 	if (gpiod_cansleep(clk) || gpiod_cansleep(wire->le) || gpiod_cansleep(wire->oe)) {
 		ret = stp16_give_clocks(wire, clk, sequence, count);
 	} else {
-		local_irq_save(flags);
+		guard(stp16_irqsave)();
+
 		ret = stp16_give_clocks(wire, clk, sequence, count);
-		local_irq_restore(flags);
 	}
 
 	returned = ops->put_clock ? ops->put_clock(wire->bus, clk) : 0;
@@ -113,20 +111,27 @@ static int stp16_run_sequence(struct stp16_wire *wire, const u8 *sequence, size_
 
 static int stp16_resume_and_clear(struct stp16_wire *wire)
 {
-	return stp16_run_sequence(wire, stp16_resume, ARRAY_SIZE(stp16_resume)) ?:
-	       stp16_wire_load(wire, NULL);
+	int ret = stp16_run_sequence(wire, stp16_resume, ARRAY_SIZE(stp16_resume));
+
+	if (ret)
+		return ret;
+
+	return stp16_wire_load(wire, NULL, STP16_NO_ROW);
 }
 
-/* Brings chips that have been cleared back to normal mode, if the pins allow. It needs the hold. */
-int stp16_faults_leave_mode(struct stp16_chain *chain)
+/* The sequence needs /OE, which a PWM may have for good and GPIO lines may hold asserted. */
+static int stp16_leave_mode(struct stp16_wire *wire)
+{
+	return wire->oe && stp16_wire_has_gate(wire) ? stp16_resume_and_clear(wire) : 0;
+}
+
+/* Has each reset of the wire take the chips out of detection too, if the pins allow that. */
+void stp16_faults_teach_wire(struct stp16_chain *chain)
 {
 	struct stp16_wire *wire = &chain->wire;
 
-	if (!chain->chip->detects || !wire->le || !stp16_wire_can_blank(wire) ||
-	    wire->bus->no_clock)
-		return 0;
-
-	return stp16_resume_and_clear(wire);
+	if (chain->chip->detects && wire->le && !wire->bus->no_clock)
+		wire->leave_mode = stp16_leave_mode;
 }
 
 static int stp16_enter_and_sense(struct stp16_chain *chain, const struct stp16_pass *pass,
@@ -140,11 +145,11 @@ static int stp16_enter_and_sense(struct stp16_chain *chain, const struct stp16_p
 	if (ret)
 		return ret;
 
-	ret = stp16_dim_select_row(chain, pass->row);
+	ret = stp16_wire_select_row(wire, pass->row);
 	if (ret)
 		return ret;
 
-	ret = stp16_wire_load(wire, pass->pattern);
+	ret = stp16_wire_load(wire, pass->pattern, pass->row);
 	if (ret)
 		return ret;
 
@@ -152,7 +157,7 @@ static int stp16_enter_and_sense(struct stp16_chain *chain, const struct stp16_p
 	 * Zeros follow the pattern into the register. Otherwise a chip that
 	 * missed the entry would hand the pattern back, which reads as healthy.
 	 */
-	ret = counts ? stp16_wire_shift(wire, NULL) : 0;
+	ret = counts ? stp16_wire_shift(wire, NULL, STP16_NO_ROW) : 0;
 	if (ret)
 		return ret;
 
@@ -168,12 +173,16 @@ static int stp16_run_pass(struct stp16_chain *chain, const struct stp16_pass *pa
 	int ret;
 
 	/* A faint picture may load nothing between two passes, and entering shows the latch. */
-	ret = wire->garbled ? stp16_wire_load(wire, NULL) : 0;
+	ret = wire->latched.known ? 0 : stp16_wire_load(wire, NULL, STP16_NO_ROW);
 	if (ret)
 		return ret;
 
 	if (pass->twice) {
-		ret = stp16_enter_and_sense(chain, pass, false) ?: stp16_resume_and_clear(wire);
+		ret = stp16_enter_and_sense(chain, pass, false);
+		if (ret)
+			return ret;
+
+		ret = stp16_resume_and_clear(wire);
 		if (ret)
 			return ret;
 	}
@@ -182,7 +191,7 @@ static int stp16_run_pass(struct stp16_chain *chain, const struct stp16_pass *pa
 	if (ret)
 		return ret;
 
-	ret = wire->bus->ops->shift(wire->bus, pass->tx, pass->rx, pass->len);
+	ret = stp16_wire_exchange(wire, pass->tx, pass->rx, pass->len);
 	if (ret)
 		return ret;
 
@@ -221,7 +230,7 @@ int stp16_modes_echo(struct stp16_wire *wire, const u8 *tx, u8 *rx, size_t len)
 	if (ret)
 		return ret;
 
-	ret = wire->bus->ops->shift(wire->bus, tx, rx, len);
+	ret = stp16_wire_exchange(wire, tx, rx, len);
 	stp16_wire_release(wire);
 
 	return ret;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The dimming engine. It is pure: it reads no clock and sets no pin.
+ * From levels to the steps that show them. All of it is pure: it reads no clock and sets no pin.
  *
  *	levels --> duties --> plan --> picture --.
  *	                                          +--> schedule --> steps
@@ -8,25 +8,26 @@
  *
  * Each bit of the duties is a plane: an on/off pattern that is lit for that bit's
  * part of a period. Plane 0 is the highest bit's. The timetable gives each plane
- * its time without looking at the picture, so an output's light depends on its
- * own level alone.
+ * its time, and knows of the picture only whether it has greys. So an output's light
+ * does not depend on which greys the others show.
  */
-#ifndef _LEDS_STP16_ENGINE_H
-#define _LEDS_STP16_ENGINE_H
+#ifndef _LEDS_STP16_PLANES_H
+#define _LEDS_STP16_PLANES_H
 
 #include <linux/ktime.h>
 #include <linux/types.h>
 
 #include "../levels.h"
+#include "../rows.h"
+#include "../usual.h"
 #include "settings.h"
 
 #define STP16_MAX_BITS		14
-#define STP16_MAX_ROWS		32
 
 /* Darkness has a place in the timetable, like a plane that lights nothing. */
 #define STP16_DARK		STP16_MAX_BITS
 
-/* The longest /OE pulse that is timed with interrupts off */
+/* The longest pulse that is timed with interrupts off */
 #define STP16_MAX_PULSE_NS	20000
 
 /* The eye sees light as steady at 80 pulses a second, so no LED gets fewer. */
@@ -36,20 +37,41 @@
 #define STP16_FINE_FULL		(0xffff00U * STP16_FULL)
 
 /**
+ * enum stp16_switching - what ends one plane and begins the next
+ * @STP16_BY_LOAD: only the next load, as there is no gate, or one that sleeps
+ * @STP16_BY_GATE: the gate can end a plane at any time. The latch comes at an unknown
+ *	moment of a load, as LE is the chip select or is on a pin that sleeps.
+ * @STP16_BY_GATE_AND_LE: besides the gate, LE is prompt. So the next pattern is
+ *	shifted in while a plane is lit.
+ */
+enum stp16_switching {
+	STP16_BY_LOAD,
+	STP16_BY_GATE,
+	STP16_BY_GATE_AND_LE,
+};
+
+/**
  * struct stp16_wiring - what a chain's pins allow
+ * @switching: how planes follow each other
  * @rows: the number of rows; 1 for a plain chain
  * @row_ns: the darkness that a change of row needs
- * @min_pulse_ns: the shortest pulse that /OE can give
- * @timed_oe: /OE can be set from any context, so it can end a plane on time
- * @early_shift: with that, a pattern can be shifted in well before it is latched
+ * @fade_ns: the longest that the light lasts after the gate has closed; 0 for /OE
+ * @wake_ns: the waits of a latch in the dark: that one, and the one for chips to wake
+ * @min_pulse_ns: the shortest pulse that the gate can give
  */
 struct stp16_wiring {
+	enum stp16_switching switching;
 	unsigned int rows;
 	u32 row_ns;
+	u32 fade_ns;
+	u32 wake_ns;
 	u32 min_pulse_ns;
-	bool timed_oe;
-	bool early_shift;
 };
+
+static inline bool stp16_is_gated(const struct stp16_wiring *wiring)
+{
+	return wiring->switching != STP16_BY_LOAD;
+}
 
 /**
  * struct stp16_scene - all that decides the light, at one moment
@@ -102,8 +124,10 @@ struct stp16_place {
 /**
  * struct stp16_timetable - the places of one period; only timetable.c changes it
  * @wiring: what the pins allow
- * @load_ns: the usual time of a load
- * @cost_ns: the usual period in which the thread would just keep to its limits
+ * @load: the time of a load
+ * @cost: the period in which the worker would just keep to its limits
+ * @cost_is_old: that was measured before the last restart
+ * @overdraft_ns: by how much the last periods have together been shorter than their cost
  * @room_ns: the time that the places allow for a load, which changes seldom
  * @greys_until: until when there have been greys of late
  * @free_periods: for so many more periods, the period may change at once
@@ -117,8 +141,10 @@ struct stp16_place {
  */
 struct stp16_timetable {
 	struct stp16_wiring wiring;
-	s64 load_ns;
-	s64 cost_ns;
+	struct stp16_usual load;
+	struct stp16_usual cost;
+	bool cost_is_old;
+	s64 overdraft_ns;
 	s64 room_ns;
 	ktime_t greys_until;
 	unsigned int free_periods;
@@ -154,7 +180,7 @@ enum stp16_ending {
  * @row: its row
  * @ending: how its light ends
  * @width_ns: for how long it should be lit
- * @limit_ns: when /OE ends it, unless it stays
+ * @limit_ns: when the gate ends it, unless it stays
  * @plane: the plane whose account pays
  * @owed_ns: what that account is owed, with this step's share
  * @next: the place after it
@@ -231,7 +257,7 @@ void stp16_timetable_lay_out(struct stp16_timetable *t, const u32 *settings, uns
 
 static inline s64 stp16_timetable_load_ns(const struct stp16_timetable *t)
 {
-	return t->load_ns;
+	return t->load.ns;
 }
 
 static inline s64 stp16_timetable_period_ns(const struct stp16_timetable *t)
