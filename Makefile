@@ -2,7 +2,8 @@
 # "make help" lists the targets. Kbuild has the rules for the modules themselves.
 
 KVER ?= $(shell uname -r)
-KDIR ?= /lib/modules/$(KVER)/build
+# KERNEL_SRC is what Yocto calls it.
+KDIR ?= $(or $(KERNEL_SRC),/lib/modules/$(KVER)/build)
 OVERLAY_OUT ?= dts-overlays
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 
@@ -19,9 +20,14 @@ export KERNEL KSRC T SEED DURATION DESTDIR PREFIX FROM TABLE PARAMS BASE
 rig-anywhere = scripts/packaging/need $(1) && PYTHONPATH=tests:scripts $(PYTHON) -B -m rig $(2)
 rig = @tests/rig/check-host $@ && $(rig-anywhere)
 
-modules: ## the drivers, for the running kernel or for KDIR
+modules: ## the drivers, for the running kernel, or for KDIR or KERNEL_SRC
+modules_install: ## copies them, without DKMS; INSTALL_MOD_PATH=folder
+modules modules_install:
 	@scripts/packaging/check-headers "$(KDIR)" "$(ARCH)"
-	$(MAKE) -C "$(KDIR)" M="$(CURDIR)" modules
+	$(MAKE) -C "$(KDIR)" M="$(CURDIR)" $@
+
+tools_install: ## copies ledchain and vcom alone; DESTDIR=folder PREFIX=/usr
+	@scripts/install tools
 
 overlays: $(OVERLAYS) ## dts-overlays/*.dtbo
 
@@ -81,8 +87,11 @@ test-options: ## the tests that apply with dimming, faults or both left out; mod
 test-bridges: ## the OLA and luma.core examples, against Debian's programs
 	$(call rig,bridges,bridges)
 
-test-kernels: ## builds for 6.1, 6.12 and the newest, on arm64 and armhf
+test-kernels: ## builds for 6.1, 6.12 and the newest, on arm64, armhf and big-endian MIPS
 	$(call rig,cross,check kernels)
+
+test-images: ## builds and stages the modules as Yocto, Buildroot and OpenWrt do
+	$(call rig,images,check images)
 
 test-package: ## installs the package and builds it by DKMS, in a chroot
 	$(call rig,package,check package)
@@ -98,6 +107,6 @@ clean: ## what was built in the checkout; the cache stays
 	rm -rf $(OVERLAYS) dist Documentation/output
 
 help: ## this list
-	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 16
+	@sed -n 's/^\([a-z_-]*\):.*## /\1\t/p' Makefile | expand -t 17
 
-.PHONY: $(shell sed -n 's/^\([a-z-]*\):.*/\1/p' Makefile)
+.PHONY: $(shell sed -n 's/^\([a-z_-]*\):.*/\1/p' Makefile)

@@ -40,7 +40,7 @@ def check_build(folder, headers, link, without=()):
     return needed - given - {"__this_module"}
 
 
-@pytest.mark.parametrize("arch", cross.ARCHITECTURES)
+@pytest.mark.parametrize("arch", cross.PACKAGED)
 @pytest.mark.parametrize("series", ["6.1", "6.12"])
 def test_debians_kernels(tmp_path, series, arch):
     headers = cross.packaged(series, arch)
@@ -56,11 +56,19 @@ def test_with_options_left_out(tmp_path, without):
     check_build(tmp_path / "source", cross.packaged("6.12", "arm64"), link=True, without=without)
 
 
-@pytest.mark.parametrize("arch", cross.ARCHITECTURES)
+@pytest.mark.parametrize("arch", cross.PACKAGED)
 def test_the_newest_kernel(tmp_path, arch):
     """Its packaged tools need a newer libc, and a tree that is only prepared lists no symbols."""
     needed = check_build(tmp_path / "source", cross.prepared("newest", arch), link=False)
     assert needed and not any("ldivmod" in name for name in needed)
+
+
+def test_big_endian_mips(tmp_path):
+    headers = cross.prepared("6.12", "mips")
+    needed = check_build(tmp_path / "source", headers, link=False)
+    assert needed and not any(re.fullmatch(r"__u?(div|mod)di3", name) for name in needed)
+    described = run("mips-linux-gnu-readelf", "-h", next(tmp_path.rglob("leds-stp16-core.o")))
+    assert "ELF32" in described and "big endian" in described
 
 
 def test_a_stable_kernel_before_its_backports(tmp_path):

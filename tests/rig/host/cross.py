@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Kernels to build against for the Raspberry Pi's two architectures."""
+"""Kernels to build against: for the Raspberry Pi, and for 32-bit, big-endian MIPS."""
 
 import re
 from dataclasses import dataclass
@@ -10,10 +10,16 @@ from .programs import JOBS, locked, run
 
 # Debian's name: the kernel's, the compiler's, and Debian's kernel flavour
 ARCHITECTURES = {"arm64": ("arm64", "aarch64-linux-gnu-", "arm64"),
-                 "armhf": ("arm", "arm-linux-gnueabihf-", "armmp")}
+                 "armhf": ("arm", "arm-linux-gnueabihf-", "armmp"),
+                 "mips": ("mips", "mips-linux-gnu-", "")}
+# Those for which Debian has kernels
+PACKAGED = ("arm64", "armhf")
+
 NEEDED = ("MMU", "ARCH_MULTIPLATFORM", "ARCH_MULTI_V7", "SMP", "MODULES", "MODULE_UNLOAD", "OF",
           "SUSPEND", "DEBUG_FS", "PWM", "GPIOLIB", "PINCTRL", "REGULATOR", "SPI", "I2C", "IIO",
-          "NEW_LEDS", "LEDS_CLASS", "LEDS_CLASS_MULTICOLOR", "LEDS_TRIGGERS")
+          "NEW_LEDS", "LEDS_CLASS", "LEDS_CLASS_MULTICOLOR", "LEDS_TRIGGERS", "HIGH_RES_TIMERS")
+# The machine of many routers
+MIPS = ("ATH79", "CPU_BIG_ENDIAN")
 
 # The drivers' own options, and the objects below drivers/ that each one adds
 OPTIONS = {"LEDS_STP16_DIM": "leds/stp16/dim/*.o", "LEDS_STP16_FAULTS": "leds/stp16/faults/*.o",
@@ -56,11 +62,12 @@ def packaged(series: str, arch: str, variant: str = "") -> Headers:
 def prepared(series: str, arch: str) -> Headers:
     """From source: for where Debian's packaged build tools do not work across machines."""
     tree = kernel.source(series)
-    key = kernel.digest(str(tree), NEEDED)
+    options = NEEDED + MIPS * (arch == "mips")
+    key = kernel.digest(str(tree), options)
     with locked(f"headers/{kernel.version(tree)}-{arch}-{key}") as build:
         headers = Headers(build, arch, kernel.version(tree))
         if not (build / "done").exists():
-            (build / "wanted").write_text("".join(f"CONFIG_{name}=y\n" for name in NEEDED))
+            (build / "wanted").write_text("".join(f"CONFIG_{name}=y\n" for name in options))
             make = ["make", JOBS, "-C", str(tree), f"O={build}", *headers.make_words()]
             run(*make, f"KCONFIG_ALLCONFIG={build / 'wanted'}", "allnoconfig")
             run(*make, "modules_prepare")
