@@ -11,7 +11,7 @@ from typing import Callable
 from . import TOP, RigError, options_off, seed, whole_number
 from .host import (bench_report, bridges, coverage, kernel, lint, options, package, picture, series,
                    suite, uml)
-from .trial import Trial
+from .trial import Trial, is_source
 
 
 def kernel_name(default: str) -> str:
@@ -46,6 +46,8 @@ def table_words() -> list[str]:
             raise RigError("PARAMS are those of a table: give TABLE=file.csv too")
         return []
     path = Path(table).expanduser()
+    if is_source(path):
+        os.environ["RIG_TREE"] = str(kernel.source("6.12"))
     Trial.load(path, base, parameters).wiring()
     return [str(path.resolve()), base, parameters]
 

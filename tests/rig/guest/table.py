@@ -21,6 +21,9 @@ def set_up(board: Board, trial: Trial) -> tuple[Chain, list[str]]:
     wiring = trial.wiring()
     if "pwms" in trial.tree.device().props:
         board.pull_up(int(str(wiring["oe"])))
+    if "row-gpios" in trial.tree.device().props:
+        board.hold([int(pin) for pin in str(wiring["row_pins"]).split(",")],
+                   bool(wiring["row_low"]))
     board.chains[0].set("power", **wiring)
     log = KernelLog()
     try:

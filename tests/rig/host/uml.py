@@ -116,7 +116,8 @@ def boot(kernel: Kernel, command: list[str], *, virtual_time: bool = True,
         (folder / "out/output").touch()
         (folder / "job.json").write_text(json.dumps({
             "command": command, "products": str(kernel.products),
-            "env": {"SEED": str(seed()), "PYTHONHASHSEED": "0", **options_off(), **(env or {})},
+            "env": {"SEED": str(seed()), "PYTHONHASHSEED": "0", "RIG_TREE": str(kernel.tree),
+                    **options_off(), **(env or {})},
             "virtual_time": virtual_time, "leaks": leaks, "interactive": interactive,
             "board": board}))
         (folder / "init").write_text(
