@@ -94,7 +94,7 @@ def test_as_a_folder_of_the_tree(untouched):
     """This comes before the export, which has the same options. The two lines are the manual's."""
     work, ours = untouched, "drivers/misc/st-led-vcom"
     package.copy_sources(work / "linux" / ours)
-    manual = (TOP / "Documentation/installing.rst").read_text()
+    manual = (TOP / "Documentation/other-boards.rst").read_text()
     lines = dict(re.findall(r"^ +(drivers/misc/\w+): +(.*)", manual, re.M))
     assert len(lines) == 2
     try:
