@@ -62,6 +62,12 @@ def test_the_laid_out_files_work_and_uninstall_takes_them_all(tmp_path):
     for program in ("bin/vcom", "bin/ledchain", "share/st-led-vcom/boot-overlays"):
         assert b"usage" in subprocess.check_output([prefix / program, "--help"], env={})
     assert (prefix / "share/doc/st-led-vcom/installing.rst").exists()
+    for folder, pattern, place in (("stledvcom", "**/*.py", "stledvcom"),
+                                   ("packaging/examples", "*", "examples")):
+        ours, installed = ({file.relative_to(top) for file in top.glob(pattern) if file.is_file()}
+                           for top in (TOP / "scripts" / folder,
+                                       prefix / "share/st-led-vcom" / place))
+        assert ours and ours <= installed
     assert script("uninstall") == []
 
 

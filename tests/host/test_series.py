@@ -32,6 +32,7 @@ MARKED = {
     "MAINTAINERS": " THEIRS\n\n\n OURS\n F: new/*\n+F: new/late/\n\n NEXT\n",
     "new/Kconfig": " config BASE\n \tbool\n+\n+config LATE\n+\thelp\n+\t  One\n+\n+\t  Two\n",
     "new/Makefile": " a-y := base.o\n+\n+# Why\n+a-$(CONFIG_LATE) += \\\n+\tlate/a.o\n\n b-y :=\n",
+    "new/sub/Makefile": " ifneq ($(CONFIG_LATE),y)\n a-y += plain.o\n endif\n",
     "new/base.c": ' #include "late/stubs.h"\n LATE\n',
     "new/late/stubs.h": ' #include "../late/types.h"\n',
     "new/late/types.h": " types\n",
@@ -50,7 +51,7 @@ def test_a_patch_brings_whole_files_with_their_headers_and_entries():
 
 @pytest.mark.parametrize("old, new, message", [
     ("new/late/*", "new/gone/*", "Late: it brings no file"),
-    ("new/* ", "new/[KM]* ", "No patch brings new/base.c"),
+    ("new/* ", "new/[KMs]* ", "No patch brings new/base.c"),
     ("Entries:", "Entry:", "Late: a line starts with 'Entry:', must start with 'Files:' or")])
 def test_a_mail_that_does_not_fit_the_tree_is_named(old, new, message):
     with pytest.raises(RigError, match=message):

@@ -34,8 +34,9 @@ GIT_ENV = {"GIT_CONFIG_GLOBAL": "/dev/null", "GIT_CONFIG_NOSYSTEM": "1",
 
 # The files that several patches add entries to
 LISTS = ("Kconfig", "Makefile", "MAINTAINERS")
-# One entry: a line at the margin, with the comments above it and the indented lines below it
-ENTRY = re.compile(r"^(#.*\n)*[^#\s].*\n(\n*[ \t].*\n)*", re.M)
+# One entry: a line at the margin, with the comments above it and the indented lines below it.
+# A conditional is none, as it cannot go without its "endif".
+ENTRY = re.compile(r"^(#.*\n)*(?!if)[^#\s].*\n(\n*[ \t].*\n)*", re.M)
 
 # The text of each file, by its path in the kernel's tree
 Tree = dict[str, str]
