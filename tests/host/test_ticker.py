@@ -32,7 +32,8 @@ def test_a_fifo_takes_one_writer_after_another(tmp_path):
             assert arrived(source) == lines and not source.ended
         with open(fifo, "wb", buffering=0) as writer:
             for data, lines in ((b"Hel", []), (b"lo\nx", [b"Hello"]),
-                                (b"x" * 9000, [b"x" * 4002]), (b"x\nnext\n", [b"next"])):
+                                (b"x" * 9000, [b"x" * 4001]), (b"x\nnext\r", [b"next"]),
+                                (b"\n", []), (b"\na\rb\r\n", [b"", b"a", b"b"])):
                 writer.write(data)
                 assert arrived(source) == lines
 
@@ -43,7 +44,7 @@ def test_a_fifo_takes_one_writer_after_another(tmp_path):
     [("one\n", ["one"]), ("two\n", ["two"]), ("a longer one\n", ["a longer one"]), ("x\n", ["x"])],
     [("same\n", ["same"]), ("same\n", ["same"]), ("", [""]), ("back\n", ["back"])],
     [("Open", ["Open"]), ("Open today", ["Open today"]), ("Open today\r\nSale", ["Sale"])],
-    [("x\n" * 9000 + "end\n", ["end"]), (None, []), ("new\n", ["new"])]],
+    [("x\r\n" * 9000 + "end\r\n", ["end"]), (None, []), ("new\n", ["new"])]],
     ids=["appended", "written anew", "emptied", "no line break", "rotated"])
 def test_a_file_as_people_change_it(tmp_path, how, steps):
     path, sources = tmp_path / "news", []

@@ -79,7 +79,7 @@ class Ticker:
     def message(self, line: bytes) -> Optional[Message]:
         """Reports a line that cannot be shown, and gives None for it."""
         try:
-            if len(line.removesuffix(b"\r")) > feed.MAX_LINE:
+            if len(line) > feed.MAX_LINE:
                 raise files.too_long("it", feed.MAX_LINE, "a line")
             text = spelling.plain(line.decode("utf-8-sig"))
             return self.lay_out(text) if text.strip() else b""

@@ -4,6 +4,7 @@
 import collections
 import contextlib
 import os
+import re
 import select
 import stat
 import sys
@@ -23,14 +24,14 @@ SETTLES_S = 0.5
 
 
 class Feed:
-    """Has no lines. Those of the kinds below are as they came, but cut off past the limit."""
+    """A feed without lines, and the base of the others. A line is cut off just past the limit."""
 
     ended = True
 
     def __init__(self, name: str = ""):
         self.name = name
         self.lines: collections.deque[bytes] = collections.deque()
-        self.unfinished = b""
+        self.unfinished, self.after_cr = b"", False
         # What `unfinished` was when it was last handed out, so that no line comes twice
         self.handed_out: Optional[bytes] = b""
 
@@ -39,14 +40,16 @@ class Feed:
         time.sleep(wait)
 
     def cut(self, data: bytes) -> None:
-        *whole, self.unfinished = (line[:MAX_LINE + 2]
-                                   for line in (self.unfinished + data).split(b"\n"))
+        # The two bytes of a CRLF may come in two reads.
+        data, self.after_cr = data.removeprefix(b"\n" * self.after_cr), data.endswith(b"\r")
+        *whole, self.unfinished = (line[:MAX_LINE + 1]
+                                   for line in re.split(rb"\r\n?|\n", self.unfinished + data))
         if whole:
-            if self.handed_out and whole[0].rstrip(b"\r") == self.handed_out.rstrip(b"\r"):
+            if self.handed_out and whole[0] == self.handed_out:
                 del whole[0]
             self.lines += whole
             self.handed_out = b""
-        if len(self.unfinished.removesuffix(b"\r")) > MAX_LINE:
+        if len(self.unfinished) > MAX_LINE:
             self.hand_out_unfinished()
 
     def hand_out_unfinished(self) -> None:
@@ -90,14 +93,14 @@ class File(Feed):
         self.go_to_last_line(fd)
 
     def go_to(self, fd: int, offset: int) -> None:
-        self.offset, self.unfinished, self.handed_out = offset, b"", None
+        self.offset, self.unfinished, self.after_cr, self.handed_out = offset, b"", False, None
         # These two tell later whether the file has only grown, or was written anew.
         self.behind = os.pread(fd, min(offset, CHUNK), max(offset - CHUNK, 0))
         self.written = os.fstat(fd).st_mtime
 
     def go_to_last_line(self, fd: int) -> None:
         start = max(os.fstat(fd).st_size - CHUNK, 0)
-        self.go_to(fd, start + os.pread(fd, CHUNK, start)[:-1].rfind(b"\n") + 1)
+        self.go_to(fd, start + sum(map(len, os.pread(fd, CHUNK, start).splitlines(True)[:-1])))
 
     def look(self, fd: int) -> bool:
         """Whether there was something to read."""
