@@ -87,6 +87,8 @@ def test_following_ends_with_its_input_and_leaves_the_last_line(board):
                            ("--clock %H:%M", "needs 4 digits"), ("--blink 1", "needs --clock"),
                            ("--clock 1 --loop", "the clock stands")):
         assert message in ledchain("text", *words.split(), status=1)
+    with as_nobody():
+        assert "no permission" in ledchain("text", "--follow", "/dev/null", status=1)
     assert chain.lit() == [1, 2]
 
 

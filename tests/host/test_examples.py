@@ -50,8 +50,8 @@ def test_systemd_accepts_the_units(tmp_path):
     assert len(units) == 7 and complaints([*verify, *units], env=env) == ""
 
     timer = tmp_path / "ledchain-dim.timer"
-    timer.write_text(timer.read_text().replace("OnActiveSec", "OnActive"))
-    assert "OnActive" in complaints([*verify, *units], env=env)
+    timer.write_text(timer.read_text().replace("OnBootSec", "OnBoot"))
+    assert "OnBoot" in complaints([*verify, *units], env=env)
 
 
 @pytest.fixture

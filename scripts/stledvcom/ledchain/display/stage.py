@@ -111,6 +111,8 @@ def show(chain: Chain, sign: Sign, pictures: Iterable[bytes], dark_if_cut: bool 
 
     With `dark_if_cut`, an interruption or an error leaves the sign dark.
     """
+    # A missing permission is found before any input is waited for, or used up.
+    open(chain.path / "frame", "r+b").close()
     rest, count = iter(pictures), 0
     try:
         for first in rest:
