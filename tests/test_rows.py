@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """Multiplexed matrices. Their rates, CPU share and wobble are tested with the other dimming."""
 
-import contextlib
-import os
 import random
 import time
 
@@ -10,6 +8,7 @@ import pytest
 
 from rig.guest.board import EXPANDER_BASE, as_list, write
 from rig.guest.meters import look, thread_wakeups
+from row_support import DIAGONAL, PERIOD_NS, hog_the_cpu, lines
 from stledvcom.ledchain.device.chain import parse_list
 from support import (ALL_WIRINGS, DETECTING, GPIO_BUS, SPI_BUS, add_led, add_rgb, ever_lit,
                      frame_only, nothing_registered)
@@ -17,11 +16,6 @@ from support import (ALL_WIRINGS, DETECTING, GPIO_BUS, SPI_BUS, add_led, add_rgb
 pytestmark = pytest.mark.needs("dim")
 
 KINDS = pytest.mark.parametrize("decoder", [False, True], ids=["direct", "decoder"])
-PERIOD_NS = 4_000_000
-SPARE_PIN = 26
-
-# Each of four rows of eight has another pattern, and so needs the bus.
-DIAGONAL = [255 * (pixel % 9 == 0) for pixel in range(32)]
 
 
 def small(board, wiring="spi", decoder=False, rows=4, **more):
@@ -209,33 +203,16 @@ def test_no_row_is_lit_for_twice_its_slot_on_the_loaded_board(board, wiring, dec
         assert slot / 2 < turn <= 2 * slot
 
 
-@contextlib.contextmanager
-def ahead_of_the_thread():
-    os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(50))
-    try:
-        yield
-    finally:
-        os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
-
-
 @KINDS
 @pytest.mark.parametrize("wiring", ALL_WIRINGS)
 def test_a_stalled_thread_leaves_no_row_on(board, pins, wiring, decoder):
     chain = small(board, wiring, decoder)
-    pins.request(SPARE_PIN, True)
     chain.show([255] * 32)
     chain.pins.set("clear")
-    with ahead_of_the_thread():
-        for _ in range(6):
-            time.sleep(0.0047)
-            # Only the emulator's operations take time, so these keep the CPU for 5 ms.
-            board.part.set(gpio_ns=100_000)
-            for _ in range(25):
-                pins.pulse(SPARE_PIN)
-            board.part.set(gpio_ns=100)
-            assert chain.pins.read().all("lit") == []
+    hog_the_cpu(board, pins)
     reading = chain.pins.read()
-    assert min(reading.all("longest_dark_ns")) > 5e6
+    # A short chain on GPIOs needs no thread, and goes on.
+    assert wiring == "gpio" or min(reading.all("longest_dark_ns")) > 5e6
     assert 0 < reading["longest_turn_ns"] <= 2 * PERIOD_NS / 4
 
 
@@ -292,12 +269,7 @@ def test_suspend_and_unbind_leave_no_row_on(board, log, decoder, row_low):
     assert ever_lit(chain.pins.measure(0.1)) == [] == chain.pins.read().all("latched")
 
 
-def lines(*pins):
-    return [cell for pin in pins for cell in ("gpio", pin, 0)]
-
-
 @pytest.mark.parametrize("wired, props, message", [
-    ({"parameters": "no_oe"}, {}, "row-gpios needs oe-gpios"),
     ({"parameters": "no_oe", "decoder": True}, {}, "row-address-gpios needs oe-gpios"),
     ({"pwm": True}, {"oe-gpios": None}, "row-gpios needs oe-gpios"),
     ({"oe": EXPANDER_BASE + 8}, {"oe-gpios": ["expander", 8, 1]}, "row-gpios needs oe-gpios"),

@@ -24,6 +24,20 @@ MATRICES = """
             pass
 """
 
+# A row register on SPI0, direct rows without /OE on GPIOs, and a decoder without /OE on SPI1
+OTHER_KINDS = """
+        register = board.bind(board.wire_register("spi", 8, 2, row_low=True))
+        direct = board.matrix("gpio", 1, 2, False, "no_oe,clk=14", 1, width=8, clk=14)
+        board.pull_up(12)
+        board.chains[2].set("power", chips=1, clk=21, sdi=20, sdo=-1, le=26, oe=-1, rows=2,
+                            decoder=1, row_pins=16, enable=12)
+        addressed = board.bind("stp16-spi1,le=26,no_oe,addr_rows=2,row0=16,row_enable=12", 2)
+        for matrix in (register, direct, addressed):
+            matrix.show([255] * matrix.outputs)
+        while not (register.lit(0.0001) and direct.lit(0) and addressed.lit(0)):
+            pass
+"""
+
 
 def console_of(program):
     imports = "from rig.guest.board import *; from rig.guest.init import power_off; board = Board()"
@@ -77,3 +91,18 @@ def test_shutdown_leaves_no_row_on():
     """)
     assert [reports(console, "shutdown", chain)[-1] for chain in (0, 1)] == ["", ""]
     assert "at shutdown, chain0 has rows [] selected" in console and not SPLAT.search(console)
+
+
+@pytest.mark.parametrize("when, ending", [("panic", "write(EMULATOR / 'bug', 3)"),
+                                          ("shutdown", "power_off()")], ids=["panic", "shutdown"])
+def test_no_row_is_left_on_with_a_register_or_without_oe(when, ending):
+    console = console_of(OTHER_KINDS + f"""
+        {ending}
+    """)
+    for chain in range(3):
+        lit = reports(console, when, chain)
+        assert lit[-1] == "" and (lit[0] or when == "shutdown")
+        # A panic cannot use SPI, so there the register keeps its row, behind /OE.
+        if (when, chain) != ("panic", 0):
+            assert reports(console, when, chain, r"rows \[(.*)\] selected")[-1] == ""
+    assert "sleeping function" not in console and "scheduling while atomic" not in console

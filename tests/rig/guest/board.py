@@ -220,6 +220,15 @@ def add_led(parent: Node, reg: int, props: Optional[dict[str, object]] = None,
     return node
 
 
+def in_groups(tree: Overlay, outputs: int) -> Overlay:
+    """Gives each eight outputs one class device, since those take long to register."""
+    for first in range(0, outputs, 8):
+        led = add_led(tree.device(), first, name="multi-led")
+        for color in range(8):
+            add_led(led, first + color, {"color": color})
+    return tree
+
+
 def gpio_of(pin: int) -> tuple[str, int]:
     """The label of a pin's controller, and its number there."""
     return ("expander", pin - EXPANDER_BASE) if pin >= EXPANDER_BASE else ("gpio", pin)
