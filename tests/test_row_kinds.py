@@ -145,11 +145,11 @@ def test_probe_a_dark_picture_suspend_and_unbind_leave_no_row_selected(board, lo
 
 
 @EACH_WIRING
-def test_a_stalled_thread_leaves_no_row_on(board, pins, kind, wiring):
+def test_a_stalled_thread_leaves_no_row_on(board, kind, wiring):
     chain = small(board, kind, wiring)
     chain.show([255] * 31)
     chain.pins.set("clear")
-    hog_the_cpu(board, pins)
+    hog_the_cpu()
     reading = chain.pins.read()
     assert wiring == "gpio" or min(reading.all("longest_dark_ns")) > 5e6
     assert 0 < reading["longest_turn_ns"] <= 2 * PERIOD_NS / 4

@@ -205,11 +205,11 @@ def test_no_row_is_lit_for_twice_its_slot_on_the_loaded_board(board, wiring, dec
 
 @KINDS
 @pytest.mark.parametrize("wiring", ALL_WIRINGS)
-def test_a_stalled_thread_leaves_no_row_on(board, pins, wiring, decoder):
+def test_a_stalled_thread_leaves_no_row_on(board, wiring, decoder):
     chain = small(board, wiring, decoder)
-    chain.show([255] * 32)
+    chain.show([255] * 31)
     chain.pins.set("clear")
-    hog_the_cpu(board, pins)
+    hog_the_cpu()
     reading = chain.pins.read()
     # A short chain on GPIOs needs no thread, and goes on.
     assert wiring == "gpio" or min(reading.all("longest_dark_ns")) > 5e6

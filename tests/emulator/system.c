@@ -107,6 +107,18 @@ static int emu_sleep_set(void *unused, u64 ms)
 }
 DEFINE_DEBUGFS_ATTRIBUTE(emu_sleep_fops, NULL, emu_sleep_set, "%llu\n");
 
+/* Keeps the caller on the CPU for @us, with interrupts on. */
+static int emu_spin_set(void *unused, u64 us)
+{
+	if (us > USEC_PER_SEC)
+		return -EINVAL;
+
+	emu_spend(us * NSEC_PER_USEC);
+
+	return 0;
+}
+DEFINE_DEBUGFS_ATTRIBUTE(emu_spin_fops, NULL, emu_spin_set, "%llu\n");
+
 /* Waits for a moment in the same phase of every clock as the last such one, and seeds chance. */
 static int emu_restart_set(void *unused, u64 seed)
 {
@@ -155,6 +167,7 @@ void emu_system_init(void)
 	debugfs_create_file("apply", 0200, folder, NULL, &emu_apply_fops);
 	debugfs_create_file_unsafe("overlays", 0644, folder, NULL, &emu_overlays_fops);
 	debugfs_create_file_unsafe("sleep", 0200, folder, NULL, &emu_sleep_fops);
+	debugfs_create_file_unsafe("spin", 0200, folder, NULL, &emu_spin_fops);
 	debugfs_create_file_unsafe("restart", 0200, folder, NULL, &emu_restart_fops);
 	debugfs_create_file_unsafe("bug", 0200, folder, NULL, &emu_bug_fops);
 }
