@@ -165,6 +165,8 @@ static const struct resume_case {
 	{ "the chip has another code than was written", { }, 20, true, 20, 1 },
 	{ "the panel is off before suspend", { }, -1, true, 90, 1 },
 	{ "the code is outside the range", { STVM100_RANGE(30, 99) }, 20, true, 64, 0 },
+	{ "the code is outside the range, and power stays",
+	  { STVM100_RANGE(30, 99) }, 20, false, 30, 1 },
 	{ "the panel may be another one", { STVM100_REMOVABLE }, 90, true, 64, 0 },
 };
 
@@ -189,6 +191,35 @@ static void resume_puts_the_code_back(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, stvm100_fake_resume(fake), 0);
 	KUNIT_EXPECT_EQ(test, fake->code, c->code);
 	KUNIT_EXPECT_EQ(test, fake->counts.writes, c->writes);
+}
+
+static void suspend_with_the_panel_off(struct stvm100_fake *fake)
+{
+	fake->absent = true;
+	stvm100_fake_suspend(fake);
+	fake->absent = false;
+	stvm100_fake_power_cycle(fake);
+	KUNIT_EXPECT_EQ(fake->test, stvm100_fake_resume(fake), 0);
+}
+
+static void resume_does_not_bring_back_a_code_that_was_seen_lost(struct kunit *test)
+{
+	struct stvm100_fake *fake = test->priv;
+
+	stvm100_fake_bind(fake, NULL);
+	KUNIT_ASSERT_EQ(test, stvm100_fake_write(fake, 20), 0);
+
+	/* One garbled read is no loss. */
+	stvm100_fake_clear(fake);
+	fake->faults.garbled = 1;
+	KUNIT_EXPECT_EQ(test, stvm100_fake_read(fake), 20);
+	suspend_with_the_panel_off(fake);
+	KUNIT_EXPECT_EQ(test, fake->code, 20);
+
+	stvm100_fake_power_cycle(fake);
+	KUNIT_EXPECT_EQ(test, stvm100_fake_read(fake), 64);
+	suspend_with_the_panel_off(fake);
+	KUNIT_EXPECT_EQ(test, fake->code, 64);
 }
 
 static void resume_reports_a_missing_chip(struct kunit *test)
@@ -223,6 +254,7 @@ static struct kunit_case chip_cases[] = {
 	KUNIT_CASE(a_failing_wp_pin_stops_a_write_or_is_tried_again),
 	KUNIT_CASE(nothing_is_written_after_shutdown),
 	KUNIT_CASE_PARAM(resume_puts_the_code_back, resume_gen_params),
+	KUNIT_CASE(resume_does_not_bring_back_a_code_that_was_seen_lost),
 	KUNIT_CASE(resume_reports_a_missing_chip),
 	{ }
 };

@@ -132,6 +132,26 @@ static void the_range_is_offered(struct kunit *test)
 	KUNIT_EXPECT_MEMEQ(test, range, &expected[0], sizeof(expected));
 }
 
+static void probe_moves_the_dac_into_the_range(struct kunit *test)
+{
+	struct stvm100_fake *fake = test->priv;
+
+	stvm100_fake_bind(fake, STVM100_PROPS(STVM100_RANGE(20, 45)));
+	KUNIT_EXPECT_EQ(test, fake->code, 45);
+	stvm100_fake_bind(fake, STVM100_PROPS(STVM100_RANGE(80, 110)));
+	KUNIT_EXPECT_EQ(test, fake->code, 80);
+	KUNIT_EXPECT_EQ(test, fake->counts.even_bytes, 0);
+}
+
+static void a_protected_chip_outside_the_range_still_binds(struct kunit *test)
+{
+	struct stvm100_fake *fake = test->priv;
+
+	fake->wp = STVM100_WP_LOW;
+	stvm100_fake_bind(fake, STVM100_PROPS(STVM100_RANGE(20, 45)));
+	KUNIT_EXPECT_EQ(test, stvm100_fake_read(fake), 64);
+}
+
 static const struct scale_case {
 	struct board_case board;
 	int scale[2];
@@ -223,6 +243,8 @@ static struct kunit_case probe_cases[] = {
 	KUNIT_CASE(a_removable_chip_may_come_later),
 	KUNIT_CASE(a_chip_without_firmware_may_come_later),
 	KUNIT_CASE(the_range_is_offered),
+	KUNIT_CASE(probe_moves_the_dac_into_the_range),
+	KUNIT_CASE(a_protected_chip_outside_the_range_still_binds),
 	KUNIT_CASE_PARAM(a_whole_circuit_gives_a_scale, scale_gen_params),
 	KUNIT_CASE_PARAM(no_scale_is_guessed, partial_gen_params),
 	KUNIT_CASE_PARAM(a_bad_description_fails_before_any_transfer, bad_gen_params),

@@ -80,6 +80,7 @@ static void the_voltage_is_the_chips_magnitude(struct kunit *test)
 	vcom = get_vcom(fake, 0, 0, STVM100_PROPS(E_PAPER, STVM100_RANGE(70, 90)));
 
 	/* Also for a code outside the range, and one that the driver has not written */
+	stvm100_fake_power_cycle(fake);
 	KUNIT_EXPECT_EQ(test, regulator_get_voltage(vcom), MAGNITUDE(64));
 	fake->code = 80;
 	KUNIT_EXPECT_EQ(test, regulator_get_voltage(vcom), MAGNITUDE(80));
@@ -170,6 +171,83 @@ static void probe_brings_the_dac_within_the_limits(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, fake->eeprom, 64);
 }
 
+static void the_limits_bind_every_writer(struct kunit *test)
+{
+	struct stvm100_fake *fake = test->priv;
+
+	get_vcom(fake, 4195000, 4505000, STVM100_PROPS(TFT, STVM100_RANGE(55, 127)));
+	for (int code = 0; code < 128; code++)
+		KUNIT_EXPECT_EQ(test, stvm100_fake_write(fake, code),
+				code >= 55 && code <= 80 ? 0 : -EINVAL);
+	KUNIT_EXPECT_EQ(test, stvm100_fake_store(fake), 0);
+	KUNIT_EXPECT_EQ(test, fake->counts.greatest, 80);
+
+	fake->code = 81;
+	KUNIT_EXPECT_EQ(test, stvm100_fake_store(fake), -EINVAL);
+}
+
+static void one_voltage_is_stored_from_within_the_raw_range(struct kunit *test)
+{
+	struct stvm100_fake *fake = test->priv;
+
+	for (int code = 30; code <= 31; code++) {
+		set_limits(fake, MAGNITUDE(code), MAGNITUDE(code));
+		stvm100_fake_bind(fake, STVM100_PROPS(E_PAPER, STVM100_RANGE(30, 31)));
+		stvm100_fake_clear(fake);
+		KUNIT_EXPECT_EQ(test, stvm100_fake_write(fake, code ^ 1), -EINVAL);
+		KUNIT_EXPECT_EQ(test, stvm100_fake_store(fake), 0);
+		KUNIT_EXPECT_EQ(test, fake->eeprom, code);
+		KUNIT_EXPECT_EQ(test, fake->counts.least, 30);
+		KUNIT_EXPECT_EQ(test, fake->counts.greatest, 31);
+	}
+}
+
+/* Returns the code that the panel gets while VCOM is on, or an error. */
+static int refresh(struct stvm100_fake *fake, struct regulator *vcom)
+{
+	int ret;
+
+	ret = regulator_enable(vcom);
+	if (ret)
+		return ret;
+
+	KUNIT_EXPECT_EQ(fake->test, regulator_disable(vcom), 0);
+
+	return fake->code;
+}
+
+static void enabling_brings_back_a_lost_request(struct kunit *test)
+{
+	struct stvm100_fake *fake = test->priv;
+	struct regulator *vcom = get_vcom(fake, 1000000, 2000000, STVM100_PROPS(E_PAPER));
+
+	KUNIT_ASSERT_EQ(test, regulator_set_voltage(vcom, MAGNITUDE(38), MAGNITUDE(38)), 0);
+	stvm100_fake_power_cycle(fake);
+	KUNIT_EXPECT_EQ(test, regulator_get_voltage(vcom), MAGNITUDE(64));
+	KUNIT_EXPECT_EQ(test, refresh(fake, vcom), 38);
+
+	/* A calibration's code lasts from one refresh to the next, until the power goes. */
+	KUNIT_ASSERT_EQ(test, stvm100_fake_write(fake, 50), 0);
+	KUNIT_EXPECT_EQ(test, refresh(fake, vcom), 50);
+	stvm100_fake_power_cycle(fake);
+	KUNIT_EXPECT_EQ(test, refresh(fake, vcom), 38);
+
+	fake->absent = true;
+	KUNIT_EXPECT_EQ(test, refresh(fake, vcom), -ENXIO);
+}
+
+static void enabling_keeps_to_the_limits(struct kunit *test)
+{
+	struct stvm100_fake *fake = test->priv;
+	struct regulator *vcom;
+
+	fake->wp = STVM100_WP_LOW;
+	vcom = get_vcom(fake, MAGNITUDE(20), MAGNITUDE(45), STVM100_PROPS(E_PAPER));
+	KUNIT_EXPECT_EQ(test, refresh(fake, vcom), -EACCES);
+	fake->wp = STVM100_WP_HIGH;
+	KUNIT_EXPECT_EQ(test, refresh(fake, vcom), 45);
+}
+
 static void a_removable_chip_may_be_absent(struct kunit *test)
 {
 	struct stvm100_fake *fake = test->priv;
@@ -243,6 +321,10 @@ static struct kunit_case regulator_cases[] = {
 	KUNIT_CASE(a_request_gets_the_least_voltage_that_meets_it),
 	KUNIT_CASE(a_protected_chip_fails_a_request),
 	KUNIT_CASE_PARAM(probe_brings_the_dac_within_the_limits, limits_gen_params),
+	KUNIT_CASE(the_limits_bind_every_writer),
+	KUNIT_CASE(one_voltage_is_stored_from_within_the_raw_range),
+	KUNIT_CASE(enabling_brings_back_a_lost_request),
+	KUNIT_CASE(enabling_keeps_to_the_limits),
 	KUNIT_CASE(a_removable_chip_may_be_absent),
 	KUNIT_CASE_PARAM(it_needs_a_scale_on_one_side_of_0_and_sound_limits, board_gen_params),
 	KUNIT_CASE(avdd_follows_it_and_outlasts_a_store),

@@ -79,6 +79,8 @@ static void a_store_stays_inside_the_range(struct kunit *test)
 	int code;
 
 	stvm100_fake_bind(fake, STVM100_PROPS(STVM100_RANGE(70, 71)));
+	stvm100_fake_power_cycle(fake);
+	stvm100_fake_clear(fake);
 	KUNIT_EXPECT_EQ(test, stvm100_fake_store(fake), -EINVAL);
 	KUNIT_EXPECT_EQ(test, fake->counts.writes, 0);
 
@@ -135,6 +137,7 @@ static void avdd_is_on_only_while_it_is_needed(struct kunit *test)
 
 	fake->avdd.microvolt = 10000000;
 	stvm100_fake_bind(fake, STVM100_PROPS(STVM100_RANGE(70, 100)));
+	stvm100_fake_power_cycle(fake);
 	KUNIT_EXPECT_EQ(test, stvm100_fake_store(fake), -EINVAL);
 	start_from(fake, 90);
 	KUNIT_EXPECT_EQ(test, fake->avdd.times_on, 0);

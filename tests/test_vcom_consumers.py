@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Mainline's drivers as users of the STVM100's IIO channel and of its regulator."""
 
+import errno
 import re
 import time
 from pathlib import Path
@@ -9,7 +10,7 @@ import pytest
 
 from rig import built_with
 from rig.guest.board import Device, Files, write
-from support import DATASHEET, add_supply, dac_tree, in_child
+from support import DATASHEET, add_supply, dac_tree, fails, in_child
 
 pytestmark = pytest.mark.needs()
 needs_regulator = pytest.mark.needs("regulator")
@@ -72,6 +73,33 @@ def test_a_consumer_sets_vcom_within_the_range_and_stores_nothing(board, log):
     assert regulator["microvolts"] == "1000000"
     seen = board.dac.read()
     assert (seen["least"], seen["greatest"], seen["even_bytes"]) == (20, 110, 0)
+
+
+@needs_regulator
+def test_the_limits_narrow_the_range_of_the_files(board):
+    tree = dac_tree(DATASHEET)
+    add_regulator(tree, 3800000, 4200000)
+    dac = board.vcom(tree)
+    assert dac[f"{RAW}_available"] == "[50 1 75]"
+    for code in (49, 76):
+        with fails(errno.EINVAL):
+            dac[RAW] = code
+
+
+@needs_regulator
+def test_a_repeated_request_holds_after_a_power_cycle(board):
+    tree = dac_tree(E_PAPER)
+    vcom = add_regulator(tree, 1000000, 2500000)
+    add_panel(tree, "regulator-virtual-consumer", **{"default-supply": [vcom]})
+    regulator, panel = regulator_of(board.vcom(tree)), Files(PLATFORM / "panel")
+    panel["max_microvolts"] = 1270000
+    for _ in range(2):
+        # This consumer enables VCOM while it has both limits.
+        panel["min_microvolts"] = 1250000
+        assert (regulator["state"], regulator["microvolts"]) == ("enabled", "1260000")
+        panel["min_microvolts"] = 0
+        board.dac.set("power")
+        assert (regulator["state"], regulator["microvolts"]) == ("disabled", "1780000")
 
 
 @needs_regulator

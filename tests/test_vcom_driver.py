@@ -70,6 +70,8 @@ def test_libiio(board):
     tool(*attribute, 99)
     assert board.dac.read()["code"] == 99 and tool(*attribute).stdout.split()[-1] == "99"
     assert board.dac.read()["even_bytes"] == 0
+    tool("iio_attr", "-u", "local:", "-d", "stvm100", "store_eeprom", 1)
+    assert board.dac.read()["eeprom"] == 99
 
 
 def test_the_datasheets_example(board, log):
@@ -135,6 +137,14 @@ def test_bad_values_do_not_touch_the_chip(board):
     with fails(errno.EINVAL, errno.ERANGE):
         dac[RAW] = 2**32 + 64
     assert (board.dac.read()["reads"], board.dac.read()["writes"]) == (0, 0)
+
+
+@pytest.mark.parametrize("least, greatest, code", [(20, 45, 45), (80, 110, 80)])
+def test_probe_moves_a_new_chip_into_the_range_and_says_so(board, log, least, greatest, code):
+    assert board.vcom(f"stvm100,min={least},max={greatest}")[RAW] == str(code)
+    assert warnings_in(log()) == [
+        f"started at code 64, outside {least} to {greatest}, so the DAC was moved to {code}"]
+    assert board.dac.read()["even_bytes"] == 0
 
 
 def test_no_chip_fails_probe_with_advice(board, log):

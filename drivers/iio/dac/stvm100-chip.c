@@ -22,6 +22,7 @@
 #include <linux/i2c.h>
 #include <linux/iopoll.h>
 #include <linux/lockdep.h>
+#include <linux/minmax.h>
 #include <linux/mutex.h>
 #include <linux/regulator/consumer.h>
 #include <linux/time64.h>
@@ -100,7 +101,10 @@ static int stvm100_read(struct stvm100_chip *chip)
 	return ret;
 }
 
-/* For a code that will be written: I2C has no checksum, and a loose contact reads as 127. */
+/*
+ * For a code that will be written: I2C has no checksum, and a loose contact reads as 127.
+ * A code that is confirmed in this way becomes the one for resume to put back.
+ */
 static int stvm100_read_twice(struct stvm100_chip *chip)
 {
 	int first, second;
@@ -113,7 +117,13 @@ static int stvm100_read_twice(struct stvm100_chip *chip)
 	if (second < 0)
 		return second;
 
-	return first == second ? first : -EIO;
+	if (first != second)
+		return -EIO;
+
+	if (first != chip->stray_code)
+		chip->resume_code = first;
+
+	return first;
 }
 
 /* Reads from a chip that may still be powering up, or programming since before a reboot. */
@@ -145,7 +155,10 @@ static int stvm100_set_dac(struct stvm100_chip *chip, int old, int code)
 	if (now == old && (!send_err || stvm100_is_nak(send_err)))
 		return -EACCES;
 
-	return send_err ?: -EIO;
+	if (send_err)
+		return send_err;
+
+	return -EIO;
 }
 
 /*
@@ -187,6 +200,7 @@ static int stvm100_write(struct stvm100_chip *chip, int code)
 	if (ret)
 		return ret;
 
+	chip->written_code = code;
 	chip->resume_code = code;
 	chip->stray_code = -1;
 
@@ -196,7 +210,7 @@ static int stvm100_write(struct stvm100_chip *chip, int code)
 /* A chip that ignores writes looks like one that programs at once, so try a write first. */
 static int stvm100_check_writable(struct stvm100_chip *chip, int code)
 {
-	int other = code < chip->max_code ? code + 1 : code - 1;
+	int other = code < chip->max_trial_code ? code + 1 : code - 1;
 	int set_err, ret;
 
 	set_err = stvm100_set_dac(chip, code, other);
@@ -204,8 +218,10 @@ static int stvm100_check_writable(struct stvm100_chip *chip, int code)
 		return set_err;
 
 	ret = stvm100_put_back(chip, other, code);
+	if (set_err)
+		return set_err;
 
-	return set_err ?: ret;
+	return ret;
 }
 
 /*
@@ -234,8 +250,10 @@ static int stvm100_program(struct stvm100_chip *chip, int code)
 	send_err = i2c_smbus_write_byte(chip->client, FIELD_PREP(STVM100_CODE, code));
 	ret = read_poll_timeout(stvm100_check_done, busy, !busy, STVM100_POLL_US, STVM100_BUSY_US,
 				true, chip, code);
+	if (send_err)
+		return send_err;
 
-	return send_err ?: ret;
+	return ret;
 }
 
 /* Returns the DAC's code, or why it must not be stored. */
@@ -302,9 +320,17 @@ int stvm100_chip_store(struct stvm100_chip *chip)
 
 int stvm100_chip_get_code(struct stvm100_chip *chip)
 {
+	int code;
+
 	guard(mutex)(&chip->lock);
 
-	return stvm100_read(chip);
+	code = stvm100_read(chip);
+
+	/* If the chip has lost its code, resume must not bring that one back. */
+	if (code >= 0 && chip->resume_code >= 0 && code != chip->resume_code)
+		return stvm100_read_twice(chip);
+
+	return code;
 }
 
 /* Sets the DAC and reads it back. After a failure it has its old code, if the bus allows. */
@@ -314,6 +340,56 @@ int stvm100_chip_set_code(struct stvm100_chip *chip, int code)
 		return -EINVAL;
 
 	guard(mutex)(&chip->lock);
+
+	return stvm100_write(chip, code);
+}
+
+static int stvm100_move_inside(struct stvm100_chip *chip)
+{
+	struct device *dev = &chip->client->dev;
+	int code, nearest, ret;
+
+	code = stvm100_read(chip);
+	if (code >= 0 && !stvm100_in_range(chip, code))
+		code = stvm100_read_twice(chip);
+	if (code < 0 || stvm100_in_range(chip, code))
+		return 0;
+
+	nearest = clamp(code, chip->min_code, chip->max_code);
+	ret = stvm100_write(chip, nearest);
+	if (ret)
+		dev_err(dev, "code %d is outside %d to %d, and cannot be changed: %pe\n",
+			code, chip->min_code, chip->max_code, ERR_PTR(ret));
+	else
+		dev_warn(dev, "started at code %d, outside %d to %d, so the DAC was moved to %d\n",
+			 code, chip->min_code, chip->max_code, nearest);
+
+	return ret;
+}
+
+/*
+ * The EEPROM may hold a code outside the range, as a new chip's does. This moves the DAC from
+ * there to the nearest code inside. A chip that does not answer is no error.
+ */
+int stvm100_chip_move_inside(struct stvm100_chip *chip)
+{
+	guard(mutex)(&chip->lock);
+
+	return stvm100_move_inside(chip);
+}
+
+/* Sets the DAC to @code, unless it still holds the last code that anybody wrote. */
+int stvm100_chip_set_if_lost(struct stvm100_chip *chip, int code)
+{
+	int now;
+
+	guard(mutex)(&chip->lock);
+
+	now = stvm100_read_when_ready(chip);
+	if (now < 0)
+		return now;
+	if (now == chip->written_code || now == code)
+		return 0;
 
 	return stvm100_write(chip, code);
 }
@@ -328,17 +404,11 @@ void stvm100_chip_shutdown(struct stvm100_chip *chip)
 
 void stvm100_chip_suspend(struct stvm100_chip *chip)
 {
-	int code;
-
 	guard(mutex)(&chip->lock);
 
-	if (chip->removable)
-		return;
-
-	/* If the panel is off already, the read fails and the last code written stands. */
-	code = stvm100_read_twice(chip);
-	if (code >= 0 && code != chip->stray_code)
-		chip->resume_code = code;
+	/* If the panel is off already, the read fails and the last code that was seen stands. */
+	if (!chip->removable)
+		stvm100_read_twice(chip);
 }
 
 int stvm100_chip_resume(struct stvm100_chip *chip)
@@ -347,8 +417,10 @@ int stvm100_chip_resume(struct stvm100_chip *chip)
 
 	guard(mutex)(&chip->lock);
 
-	if (chip->removable || !stvm100_in_range(chip, chip->resume_code))
+	if (chip->removable)
 		return 0;
+	if (!stvm100_in_range(chip, chip->resume_code))
+		return stvm100_move_inside(chip);
 
 	/* A chip that lost power comes back with the code in its EEPROM. */
 	code = stvm100_read_when_ready(chip);
@@ -366,6 +438,7 @@ int stvm100_chip_init(struct stvm100_chip *chip)
 	struct i2c_client *client = chip->client;
 	int ret;
 
+	chip->written_code = -1;
 	chip->resume_code = -1;
 	chip->stray_code = -1;
 

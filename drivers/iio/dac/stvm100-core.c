@@ -59,9 +59,12 @@ static ssize_t store_eeprom_store(struct device *dev, struct device_attribute *a
 	u8 store;
 	int ret;
 
-	/* kstrtobool() reads one character, so "100" or "timer" would overwrite the calibration. */
-	if (strscpy(word, buf, sizeof(word)) != len)
+	/* libiio counts the string's final NUL in @len. */
+	ret = strscpy(word, buf, sizeof(word));
+	if (ret < 0 || ret + 1 < len)
 		return -EINVAL;
+
+	/* kstrtobool() reads one character, so "100" or "timer" would overwrite the calibration. */
 	if (kstrtou8(strim(word), 10, &store) || store > 1)
 		return -EINVAL;
 
@@ -197,9 +200,7 @@ static int stvm100_read_range(struct device *dev, struct stvm100 *st)
 
 	st->chip.min_code = codes[0];
 	st->chip.max_code = codes[1];
-	st->available[0] = codes[0];
-	st->available[1] = 1;
-	st->available[2] = codes[1];
+	st->chip.max_trial_code = codes[1];
 
 	return 0;
 }
@@ -376,9 +377,18 @@ static int stvm100_probe(struct i2c_client *client)
 	if (ret)
 		return ret;
 
+	/* The regulator's limits may narrow the range. */
 	ret = stvm100_regulator_register(dev, chip, &st->circuit);
 	if (ret)
 		return ret;
+
+	/* A failure is logged. The device is still needed, to store a better code. */
+	if (!chip->removable)
+		stvm100_chip_move_inside(chip);
+
+	st->available[0] = chip->min_code;
+	st->available[1] = 1;
+	st->available[2] = chip->max_code;
 
 	indio_dev->name = "stvm100";
 	indio_dev->info = &stvm100_info;

@@ -2,7 +2,7 @@
 /*
  * VCOM as a regulator, for a panel's driver. The regulator core knows no negative
  * voltage, so this one's is VCOM's magnitude. A selector counts codes from the
- * least that the panel tolerates.
+ * least of the range.
  */
 
 #include <linux/cleanup.h>
@@ -29,12 +29,16 @@
  * @desc: its description for the regulator core
  * @chip: the chip that sets it
  * @circuit: its voltage at each code
- * @enabled: a consumer wants it; the core's lock guards this
+ * @requested_code: the code that consumers last asked for, or -1
+ * @enabled: a consumer wants it
+ *
+ * The regulator core's lock guards @requested_code and @enabled.
  */
 struct stvm100_regulator {
 	struct regulator_desc desc;
 	struct stvm100_chip *chip;
 	const struct stvm100_circuit *circuit;
+	int requested_code;
 	bool enabled;
 };
 
@@ -55,8 +59,16 @@ static int stvm100_list_voltage(struct regulator_dev *rdev, unsigned int selecto
 static int stvm100_set_voltage_sel(struct regulator_dev *rdev, unsigned int selector)
 {
 	struct stvm100_regulator *vcom = rdev_get_drvdata(rdev);
+	int code = vcom->chip->min_code + selector;
+	int ret;
 
-	return stvm100_chip_set_code(vcom->chip, vcom->chip->min_code + selector);
+	ret = stvm100_chip_set_code(vcom->chip, code);
+	if (ret)
+		return ret;
+
+	vcom->requested_code = code;
+
+	return 0;
 }
 
 /* Not by selector, as the EEPROM may hold a code that has none. */
@@ -80,6 +92,15 @@ static int stvm100_get_voltage(struct regulator_dev *rdev)
 static int stvm100_enable(struct regulator_dev *rdev)
 {
 	struct stvm100_regulator *vcom = rdev_get_drvdata(rdev);
+	int ret;
+
+	/* The chip may have lost power, and the core does not pass on a repeated request. */
+	if (vcom->requested_code >= 0)
+		ret = stvm100_chip_set_if_lost(vcom->chip, vcom->requested_code);
+	else
+		ret = stvm100_chip_move_inside(vcom->chip);
+	if (ret)
+		return ret;
 
 	vcom->enabled = true;
 
@@ -142,9 +163,6 @@ static int stvm100_fit_limits(struct device *dev, const struct stvm100_regulator
 	int last = stvm100_magnitude_uv(vcom, vcom->chip->max_code);
 	int low = INT_MAX, high = 0;
 
-	if (!limits->min_uV && !limits->max_uV)
-		return 0;
-
 	if (limits->min_uV <= 0 || limits->min_uV > limits->max_uV ||
 	    limits->min_uV > max(first, last) || limits->max_uV < min(first, last))
 		return dev_err_probe(dev, -EINVAL,
@@ -171,6 +189,28 @@ static int stvm100_fit_limits(struct device *dev, const struct stvm100_regulator
 	return 0;
 }
 
+/* Makes @limits, which lie on codes, bind every writer and not only the regulator's consumers. */
+static void stvm100_narrow_range(const struct stvm100_regulator *vcom,
+				 const struct regulation_constraints *limits)
+{
+	struct stvm100_chip *chip = vcom->chip;
+	int least = chip->max_code, greatest = chip->min_code;
+
+	for (int code = chip->min_code; code <= chip->max_code; code++) {
+		int microvolt = stvm100_magnitude_uv(vcom, code);
+
+		if (microvolt >= limits->min_uV && microvolt <= limits->max_uV) {
+			least = min(least, code);
+			greatest = max(greatest, code);
+		}
+	}
+
+	/* A store must step off a range of one code, and then keeps within st,raw-range. */
+	chip->max_trial_code = max(greatest, chip->min_code + 1);
+	chip->min_code = least;
+	chip->max_code = greatest;
+}
+
 /* Does nothing unless @dev has a child named "regulator". */
 int stvm100_regulator_register(struct device *dev, struct stvm100_chip *chip,
 			       const struct stvm100_circuit *circuit)
@@ -180,7 +220,6 @@ int stvm100_regulator_register(struct device *dev, struct stvm100_chip *chip,
 	struct regulator_config config = { };
 	struct stvm100_regulator *vcom;
 	struct regulator_dev *rdev;
-	bool apply_uV;
 	int ret;
 
 	struct fwnode_handle *node __free(fwnode_handle) =
@@ -194,13 +233,13 @@ int stvm100_regulator_register(struct device *dev, struct stvm100_chip *chip,
 
 	vcom->chip = chip;
 	vcom->circuit = circuit;
+	vcom->requested_code = -1;
 	vcom->desc = (struct regulator_desc) {
 		.name = "vcom",
 		.supply_name = "avdd",
 		.type = REGULATOR_VOLTAGE,
 		.owner = THIS_MODULE,
 		.ops = &stvm100_regulator_ops,
-		.n_voltages = chip->max_code - chip->min_code + 1,
 	};
 
 	ret = stvm100_check_circuit(dev, vcom);
@@ -222,13 +261,17 @@ int stvm100_regulator_register(struct device *dev, struct stvm100_chip *chip,
 	if (given)
 		init_data = *given;
 
-	ret = stvm100_fit_limits(dev, vcom, &init_data.constraints);
-	if (ret)
-		return ret;
+	if (init_data.constraints.min_uV || init_data.constraints.max_uV) {
+		ret = stvm100_fit_limits(dev, vcom, &init_data.constraints);
+		if (ret)
+			return ret;
 
-	/* The core reads the chip to apply the limits, and a removable one may be absent. */
-	apply_uV = init_data.constraints.apply_uV && !chip->removable;
-	init_data.constraints.apply_uV = apply_uV;
+		stvm100_narrow_range(vcom, &init_data.constraints);
+	}
+	vcom->desc.n_voltages = chip->max_code - chip->min_code + 1;
+
+	/* Probe applies the range itself. The core would fail if a removable chip is absent. */
+	init_data.constraints.apply_uV = false;
 
 	rdev = devm_regulator_register(dev, &vcom->desc, &config);
 	if (IS_ERR(rdev))

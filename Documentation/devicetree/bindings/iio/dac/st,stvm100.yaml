@@ -70,7 +70,7 @@ properties:
     description:
       VCOM, as the supply of a panel. Its voltages are VCOM's magnitude, so they
       are positive also where VCOM is negative. VCOM must not cross 0 V within
-      st,raw-range.
+      st,raw-range. Its voltage limits narrow that range.
 
 required:
   - compatible
