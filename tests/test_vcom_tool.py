@@ -15,7 +15,7 @@ from pathlib import Path
 
 import pytest
 
-from rig.guest.board import EMULATOR, TIED_HIGH, TIED_LOW, Device, overlay
+from rig.guest.board import EMULATOR, TIED_HIGH, TIED_LOW, overlay
 from rig.overlay import Overlay
 from support import DATASHEET, expect_breach, tool, tool_json
 
@@ -190,17 +190,53 @@ def test_a_repair_is_recorded_and_has_its_pattern(board, dac, tmp_path):
     assert ",R,left,stored,65,3964.6,0,,,tune,,64," in (tmp_path / "log.csv").read_text()
 
 
-def test_a_store_that_the_regulator_would_undo_is_named(board):
+def test_a_second_scan_does_not_end_tune(board, dac, tmp_path):
+    with Terminal("vcom", "tune", "--csv", tmp_path / "log.csv") as tune:
+        tune.expect("Serial number: ")
+        tune.type("q17\r\n")
+        tune.expect("code 64")
+        tune.type("q17\r\n")
+        tune.expect("Not taken: a scan", "code 64")
+        assert tune.end("\x1b[D\r") == 0
+    assert chip(board) == (65, 65) and results(tmp_path / "log.csv") == [("stored", "")]
+
+
+def test_a_panel_that_is_swapped_for_one_at_the_same_code_fails(board, dac, tmp_path):
+    with Terminal(*AUTO, "--store", "--csv", tmp_path / "log.csv", "--serial", "A") as auto:
+        auto.expect("Waiting ")
+        time.sleep(0.3)
+        code = chip(board)[0]
+        board.dac.set(present=0)
+        time.sleep(0.5)
+        board.dac.set(f"fit={code}", present=1)
+        assert auto.end("") == 1
+    assert results(tmp_path / "log.csv") == [("failed", "removed")]
+    assert board.dac.read()["programs"] == 0
+
+
+def test_the_regulators_limits_bind_the_tool(board):
     tree = overlay(f"stvm100,{DATASHEET},regulator")
-    tree.device().child("regulator").set({"regulator-min-microvolt": 3300000,
-                                          "regulator-max-microvolt": 4600000})
-    device = Device(board.vcom(tree).path.resolve().parent)
-    assert tool("vcom", "set", 107, "--store").stderr == ""
-    assert "each boot moves the DAC to code 107" in tool("vcom", "set", 120, "--store").stderr
-    device.unbind()
-    device.bind()
-    assert chip(board) == (107, 120)
-    assert "limits of the board's VCOM regulator" in tool("vcom", "verify", 120, status=1).stdout
+    tree.device().child("regulator").set({"regulator-min-microvolt": 3800000,
+                                          "regulator-max-microvolt": 4200000})
+    board.vcom(tree)
+    assert "out of reach" in tool("vcom", "set", 76, "--store", status=1).stderr
+    assert "end of the range, code 75" in tool(*AUTO, "--store", status=1).stderr
+    seen = board.dac.read()
+    assert seen["least"] >= 50 and seen["greatest"] <= 75 and seen["programs"] == 0
+
+
+@pytest.mark.parametrize("limits, inside", [((20, 45), 45), ((80, 110), 80)])
+def test_a_new_chip_outside_the_range_is_named(board, limits, inside):
+    board.vcom("stvm100,min={},max={}".format(*limits))
+    outside = "outside {} to {}".format(*limits)
+    assert f"started at code 64, {outside}, so the DAC was moved to {inside}. Calibrate" in \
+        tool("vcom", "doctor", status=1).stdout
+    # The second time, the DAC starts outside too.
+    for _ in range(2):
+        assert f"the EEPROM holds code 64, which is {outside}" in \
+            tool("vcom", "verify", "--command", f"echo power > {EMULATOR}/dac", status=1).stdout
+    assert f"code 64, which is {outside}" in tool("vcom", "show").stdout
+    assert f"the DAC holds code 64, {outside}" in tool("vcom", "doctor", status=1).stdout
 
 
 @pytest.mark.parametrize("command, code", [("auto", 83), ("store", 70)])
@@ -292,7 +328,7 @@ def test_a_photodiode_under_humming_lamps(board, dac):
     assert board.dac.read()["programs"] == 1
 
 
-def test_a_full_disk_stores_nothing(board, dac, tmp_path):
+def test_a_full_disk_is_found_before_the_chip_is_touched(board, dac, tmp_path):
     tool("mount", "-t", "tmpfs", "-o", "size=4k", "none", tmp_path)
     try:
         (tmp_path / "ballast").write_bytes(bytes(4096))
@@ -300,8 +336,7 @@ def test_a_full_disk_stores_nothing(board, dac, tmp_path):
                     status=1).stderr
     finally:
         tool("umount", tmp_path)
-    assert "nothing was stored" in said and "No space left" in said
-    assert chip(board) == (64, 64) and board.dac.read()["programs"] == 0
+    assert "log.csv: No space left" in said and board.dac.read()["writes"] == 0
 
 
 def test_sigkill_during_a_store_leaves_a_record_to_verify_by(board, dac, tmp_path):
@@ -330,7 +365,7 @@ def test_a_pc_starts_with_an_empty_fixture_and_drops_what_was_typed_ahead(board,
             line.expect("Waiting for a panel")
             line.type("early\r")
             board.dac.set("fit=64", present=1)
-            line.expect("Serial number: ")
+            line.expect("Not taken: 'early' came before the question", "Serial number: ")
             line.type("A\rtwice\r")
             line.expect("stored code 83 (3.340 V)", "Remove the panel")
             board.dac.set(present=0)
@@ -416,7 +451,7 @@ def test_selftest_with_a_person(board, dac, tmp_path):
     ("3.69", "3.69", "FAILED   VCOM moves from the one to the other: VCOM did not move"),
     ("3.80", "3.56", "passed   VCOM moves")])
 def test_selftest_on_a_new_chip_outside_a_narrow_range(board, tmp_path, first, second, said):
-    board.vcom(f"stvm100,{DATASHEET},min=75,max=91")
+    board.vcom(f"stvm100,{DATASHEET},min=75,max=91,removable")
     with Terminal("vcom", "selftest", "--report", tmp_path / "report.txt") as test:
         test.expect("read back: 17 codes", "voltmeter")
         test.type(f"{first}\r")

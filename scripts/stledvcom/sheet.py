@@ -4,14 +4,16 @@
 import csv
 import itertools
 import re
+from collections import deque
 from pathlib import Path
-from typing import Callable, Collection, Iterator, NamedTuple, Optional
+from typing import Callable, Collection, Iterable, Iterator, NamedTuple, Optional
 
 from . import Failure, files
 
-SEPARATORS = ",;\t"
-# A heading is looked for among this many rows.
-HEADING_WITHIN = 1000
+# In the order in which they win a tie. Beside semicolons or tabs, a cell's comma has no quotes.
+SEPARATORS = ";\t,"
+# The separator and a heading are looked for among this many rows.
+FIRST_ROWS = 1000
 
 # Whether a line, with this separator, is surely a row and not the rest of a quoted cell
 StartsRow = Callable[[str, str], bool]
@@ -29,86 +31,98 @@ class Table(NamedTuple):
     rows: list[Row]  # those below the heading that are neither empty nor a comment
 
 
+def rows_in(name: object, lines: Iterable[str], separator: str, starts_row: StartsRow,
+            number: int = 1) -> Iterator[Row]:
+    """Reads lines only as it needs them. Quotes that never close take no later line with them."""
+    source, ahead = iter(lines), deque[str]()
+    singly_until, unclosed = 0, False
+
+    def take() -> str:
+        return ahead.popleft() if ahead else next(source, "")
+
+    def continued(taken: list[str]) -> Iterator[str]:
+        nonlocal unclosed
+        yield taken[0]
+        while number >= singly_until and (line := take()):
+            if starts_row(line, separator):
+                ahead.appendleft(line)
+                break
+            taken.append(line)
+            yield line
+        unclosed = True
+
+    while first := take():
+        taken, unclosed = [first], False
+        try:
+            cells = next(csv.reader(continued(taken), delimiter=separator, skipinitialspace=True))
+        except csv.Error as error:
+            if len(taken) == 1:
+                raise Failure(f"{name}:{number}: this is not CSV ({error})") from None
+            cells, unclosed = [], True
+        if unclosed and len(taken) > 1:
+            singly_until = number + len(taken)
+            ahead.extendleft(reversed(taken))
+        else:
+            yield Row(number, [cell.strip() for cell in cells], unclosed)
+            number += len(taken)
+
+
+def is_filled(row: Row) -> bool:
+    """Whether it is neither empty nor a comment."""
+    return any(row.cells[1:]) or any(row.cells) and not row.cells[0].startswith("#")
+
+
 class Sheet:
     def __init__(self, name: object, text: str, starts_row: StartsRow = lambda *_: False):
         self.name = name
         self.lines = re.findall(r"[^\r\n]*(?:\r\n|\r|\n)", text + "\n")
         self.starts_row = starts_row
 
-    def _row(self, at: int, stop: int, separator: str) -> tuple[Row, int]:
-        """The row that starts at a line, and the line after the last that was looked at."""
-        end, unclosed = at + 1, False
+    def _rows(self, separator: str) -> Iterator[Row]:
+        return rows_in(self.name, self.lines, separator, self.starts_row)
 
-        def lines() -> Iterator[str]:
-            nonlocal end, unclosed
-            yield self.lines[at]
-            while end < stop and not self.starts_row(self.lines[end], separator):
-                end += 1
-                yield self.lines[end - 1]
-            unclosed = True
+    def _first_rows(self, separator: str) -> Iterator[Row]:
+        return itertools.islice(filter(is_filled, self._rows(separator)), FIRST_ROWS)
 
-        try:
-            cells = next(csv.reader(lines(), delimiter=separator, skipinitialspace=True))
-        except csv.Error as error:
-            if end == at + 1:
-                raise Failure(f"{self.name}:{end}: this is not CSV ({error})") from None
-            cells, unclosed = [], True
-        return Row(at + 1, [cell.strip() for cell in cells], unclosed), end
-
-    def rows(self, separator: str) -> Iterator[Row]:
-        """Quotes that never close take no later line with them."""
-        at = singly_until = 0
-        while at < len(self.lines):
-            row, end = self._row(at, at if at < singly_until else len(self.lines), separator)
-            if row.unclosed and end > at + 1:
-                singly_until = end
-            else:
-                yield row
-                at = end
-
-    def _filled(self, separator: str) -> Iterator[Row]:
-        return (row for row in self.rows(separator)
-                if any(row.cells[1:]) or any(row.cells) and not row.cells[0].startswith("#"))
+    def _separator(self, merit: Callable[[Row], int]) -> str:
+        """The one that Excel's line "sep=" states, or else the one that gives the best row."""
+        if stated := re.match("sep=([,;\t])", self.lines[0]):
+            return stated[1]
+        return max(SEPARATORS, key=lambda each: max(map(merit, self._first_rows(each)), default=0))
 
     def table(self, columns: Collection[str],
               spelling: Callable[[str], str] = str.lower) -> Optional[Table]:
-        """The heading is the first of the rows that name the most columns, by any separator."""
-        most, best = 0, None
-        for separator in SEPARATORS:
-            for row in itertools.islice(self._filled(separator), HEADING_WITHIN):
-                if (count := len(set(map(spelling, row.cells)).intersection(columns))) > most:
-                    most, best = count, (separator, row)
-                if most == len(columns):
-                    break
-        if not best:
+        """The heading is the first of the rows that name the most columns."""
+        def named(row: Row) -> int:
+            return len(set(map(spelling, row.cells)).intersection(columns))
+
+        separator = self._separator(named)
+        heading = max(filter(named, self._first_rows(separator)), key=named, default=None)
+        if not heading:
             return None
-        return Table(*best, [row for row in self._filled(best[0]) if row.line > best[1].line])
+        return Table(separator, heading, [row for row in self._rows(separator)
+                                          if row.line > heading.line and is_filled(row)])
 
     def grid(self) -> list[Row]:
         """Every row, empty ones too, but for comments and for blank lines at the end."""
         notes = {number for number, line in enumerate(self.lines, 1)
                  if re.match(r'\s*"?#\s|sep=.\s*$', line)}
-        bare = re.sub(r'"[^"]*"', "", "".join(
-            line for number, line in enumerate(self.lines, 1) if number not in notes))
-        # Where semicolons or tabs part the cells, a comma within a cell has no quotes.
-        if stated := re.match("sep=([,;\t])", self.lines[0]):
-            separator = stated[1]
-        elif ";" in bare:
-            separator = ";"
-        else:
-            separator = "\t" if "," not in bare or re.search(r"[^,\s] *\t\s*[^,\s]", bare) else ","
-        rows = [row for row in self.rows(separator) if row.line not in notes]
+
+        def parted(row: Row) -> int:
+            """Two values are better than one beside an empty cell, which may be mere spacing."""
+            if row.line in notes or len(row.cells) < 2 or \
+                    any(re.search(";|^,|,$", cell) for cell in row.cells):
+                return 0
+            return min(sum(map(bool, row.cells)), 2)
+
+        rows = [row for row in self._rows(self._separator(parted)) if row.line not in notes]
         while rows and len(rows[-1].cells) < 2 and not any(rows[-1].cells):
             rows.pop()
         return rows
-
-
-def not_utf8(path: Path) -> Failure:
-    return Failure(f"{path} is not UTF-8: save it as 'CSV UTF-8'")
 
 
 def read(path: Path, limit: int, what: str) -> Sheet:
     try:
         return Sheet(path, files.read(path, limit, what).decode("utf-8-sig"))
     except UnicodeDecodeError:
-        raise not_utf8(path) from None
+        raise Failure(f"{path} is not UTF-8: save it as 'CSV UTF-8'") from None

@@ -35,12 +35,22 @@ def test_designs_cover_their_range_closely():
         assert len(made.config_line()) <= 98
 
 
+@pytest.mark.parametrize("values, message", [
+    ((4000, 1000, 2000), "AVDD must be 4.5 to 20 V, and is 4.000 V"),
+    ((24000, 3000, 5000), "and is 24.000 V"), ((18000, 5000, 14000), "above 13 V"),
+    ((10000, 800, 3000), "below 1.000 V"), ((10000, 3000, 5000, 1000), "and is 1 kOhm"),
+    ((10000, 3000, 5000, 110000), "RSET must be 5 kOhm to 100 kOhm")])
+def test_a_design_beyond_the_ratings_is_refused(values, message):
+    with pytest.raises(Failure, match=message):
+        circuit.design(*values).check_ratings(*values[1:3])
+
+
 @pytest.mark.parametrize("values, warning", [
-    ((4000, 1000, 2000), "AVDD is outside"), ((18000, 5000, 14000), "above 13 V"),
-    ((10000, 800, 3000), "below 1.000 V"), ((10000, 3000, 5000, 4000), "120 uA"),
-    ((10000, 3000, 5000, 110000), "RSET is outside 5 kOhm to 100 kOhm")])
-def test_design_warns(values, warning):
-    assert any(warning in text for text in circuit.design(*values).warnings())
+    ((20000, 5000, 9000), "needs a VDD of at least 2.6 V"), ((10000, 1000, 3000), "below 1.000 V")])
+def test_a_design_at_the_ratings_draws_a_warning(values, warning):
+    made = circuit.design(*values)
+    made.check_ratings(*values[1:])
+    assert [warning in text for text in made.warnings()] == [True]
 
 
 @pytest.mark.parametrize("values", [(10000, 5000, 3000), (10000, -2000, -1000), (5000, 3000, 5000),

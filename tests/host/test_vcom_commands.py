@@ -8,9 +8,11 @@ import math
 import os
 import random
 import re
+import resource
 import shutil
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -20,6 +22,7 @@ from stledvcom import command, sysfs
 from stledvcom.vcom import cli
 from stledvcom.vcom.chip import dac
 from stledvcom.vcom.commands import auto
+from stledvcom.vcom.records.book import Book, Record
 
 CIRCUIT = ("--avdd", "10V", "--rset", "24.9k", "--r1", "200k", "--r2", "200k")
 METER = ("auto", "--settle", "0", "--command",
@@ -84,7 +87,32 @@ def test_a_printed_voltage_is_stored_and_recorded(vcom):
     assert vcom.records("serial", "result", "code", "millivolts") == [
         ("E1", "stored", "33", "-1160.0"),
         ("E2", "failed: code 100 (-2.500 V) is outside the accepted -1V to -2V", "100", "-2500.0")]
-    assert "as expected" in vcom("verify", *line, "--serial", "E1")
+    assert "the DAC holds code 33" in vcom("verify", *line, "--serial", "E1")
+
+
+def test_verify_without_a_power_cycle_claims_nothing_of_the_eeprom(vcom):
+    assert vcom("verify", "64") == \
+        "pc: the DAC holds code 64. The EEPROM was not checked: --cycle does that.\n"
+
+
+@pytest.mark.parametrize("circuit, number, volts", [
+    (CIRCUIT, "4", "4V"), (CIRCUIT, "5", "5V"),
+    (("--vcom0", "-0.5V", "--vcom127", "-3.04V"), "2", "-2V")])
+def test_a_number_that_could_be_volts_is_not_stored(vcom, circuit, number, volts):
+    assert f"write 'code {number}' or '{volts}'" in \
+        vcom("set", number, "--store", *circuit, status=1)
+    assert (vcom.code, vcom.stores) == (64, [])
+    for value in (("code", number), (f"Code{number}",), ("0",), ("6",)):
+        vcom("set", *value, "--store", *circuit)
+    assert vcom.stores == [int(number), int(number), 0, 6]
+
+
+def test_a_range_of_one_code(vcom):
+    (vcom.device / "out_voltage0_raw_available").write_text("[64 1 64]")
+    assert "stored code 64" in vcom("store")
+    for words in (METER, ("verify",), ("set", "64", "--store", "--cycle-command", "true")):
+        assert "the limits allow only code 64" in vcom(*words, status=1)
+    assert vcom.stores == [64]
 
 
 @pytest.mark.parametrize("limits, result", [
@@ -93,10 +121,12 @@ def test_a_printed_voltage_is_stored_and_recorded(vcom):
     (("--accept", "20", "82"), "failed: code 83 is outside the accepted 20 to 82")])
 def test_limits(vcom, limits, result):
     passes = result == "stored"
-    vcom(*METER, *limits, "--store", "--csv", "log.csv", "--serial", "A", status=int(not passes))
+    printed = vcom(*METER, *limits, "--store", "--csv", "log.csv", "--serial", "A",
+                   status=int(not passes))
     assert (vcom.stores, vcom.code) == (([83], 83) if passes else ([], 64))
     [(said, *facts)] = vcom.records("result", "code", "measurements", "flicker")
-    assert said.startswith(result) and facts == ["83", "14", "-45.0"]
+    measurements = len(re.findall(r"\d: code ", printed))
+    assert said.startswith(result) and facts == ["83", str(measurements), "-45.0"]
 
 
 def test_a_loop_asks_again_after_a_double_or_a_bad_scan(vcom, monkeypatch):
@@ -115,10 +145,95 @@ def test_a_loop_gives_one_verdict_for_each_panel(vcom, monkeypatch):
     assert "\nPASS 0109506000134352109A<GS>21S7 - pc: stored code 83\n" in said
     assert "flicker" not in said and "flicker -45" in vcom(*loop, "--verbose", typed=b"V\n")
     for serial in ("0109506000134352109A\x1d21S7", "0109506000134352109A<GS>21S7"):
-        assert "as expected" in vcom("verify", "--csv", "log.csv", "--serial", serial)
+        assert "holds code 83" in vcom("verify", "--csv", "log.csv", "--serial", serial)
 
     said = vcom(*loop, "--max-flicker", "-50", "--json", typed=b"B\n", status=1)
     assert "\nFAIL B - the least" in said and said.endswith('"cause": "flicker"}\n')
+
+
+LOOP = ("auto", "--sensor", "meter", "--loop", "--store", "--csv", "log.csv")
+
+
+@pytest.fixture
+def removals(vcom, monkeypatch, tmp_path):
+    """For LOOP: a list of functions, of which the next is called as each panel is taken off."""
+    events = []
+
+    def wait_for(dac, ready, prompt):
+        if "Remove" in prompt and events:
+            events.pop(0)()
+
+    (tmp_path / "meter").touch()
+    monkeypatch.setattr(auto, "wait_for", wait_for)
+    monkeypatch.setattr(auto, "read_sensor",
+                        lambda path, timeout: path.read_text() or str(5 + abs(vcom.code - 83)))
+    return events
+
+
+def test_a_loop_that_stores_nothing_shows_no_pass(vcom, removals):
+    said = vcom(*(word for word in LOOP if word != "--store"), typed=b"A\n")
+    assert "\nNOT STORED A - " in said and "PASS" not in said
+
+
+def test_a_loop_puts_rows_back_as_it_ends(vcom, removals, tmp_path):
+    removals += [lambda: shutil.copy("log.csv", "copy.csv"), lambda: None,
+                 lambda: shutil.copy("copy.csv", "log.csv")]
+    assert "Put back 2 of this station's rows: B, C." in vcom(*LOOP, typed=b"A\nB\nC\n")
+    assert vcom.records("serial", "result") == [(serial, "stored") for serial in "ABC"]
+
+
+def test_another_stations_store_draws_a_warning(vcom, removals):
+    removals.append(lambda: Book(Path("log.csv")).append(Record("B", "other", 70), "stored"))
+    said = vcom(*LOOP, typed=b"A\nB\n")
+    assert said.count("B was stored before, on line 3") == 1
+    assert said.index("B was stored before") < said.rindex("Measuring.")
+
+
+def fill_the_disk():
+    hard = resource.getrlimit(resource.RLIMIT_FSIZE)[1]
+    resource.setrlimit(resource.RLIMIT_FSIZE, (os.path.getsize("log.csv") + 20, hard))
+
+
+@pytest.mark.parametrize("mishap, message, measured", [
+    (lambda: os.remove("meter"), "the meter is missing: meter: No such file", 1),
+    (lambda: Path("meter").write_text("no signal"), "'no signal' holds no reading", 2),
+    (fill_the_disk, "cannot write to log.csv", 1)], ids=["unplugged", "silent", "full"])
+def test_the_stations_own_fault_stops_it_and_fails_no_panel(vcom, removals, mishap, message,
+                                                            measured):
+    removals.append(mishap)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    try:
+        said = vcom(*LOOP, typed=b"A\nB\nC\n", status=1)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert "STOP - " in said and message in said and "FAIL" not in said
+    assert said.count("Measuring.") == measured and vcom.stores == [83]
+    figures = json.loads(vcom("report", "--csv", "log.csv", "--json"))
+    assert (figures["panels"], figures["yield_percent"], figures["causes"]) == (1, 100, {})
+
+
+@pytest.mark.parametrize("after", [0.5, 5, 9])
+def test_a_panel_that_is_swapped_during_the_search_fails(vcom, removals, monkeypatch, after):
+    slept = [0]
+
+    def sleep(seconds):
+        if slept[0] < after <= slept[0] + seconds:
+            (vcom.device / "out_voltage0_raw").write_text("3")
+        slept[0] += seconds
+
+    monkeypatch.setattr(time, "sleep", sleep)
+    assert "FAIL A - the chip lost code" in vcom(*LOOP, typed=b"A\n", status=1)
+    assert (vcom.stores, vcom.code, vcom.records("cause")) == ([], 3, [("removed",)])
+
+
+def test_a_record_has_the_duration(vcom, removals, monkeypatch):
+    now = [1000.0]
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    monkeypatch.setattr(time, "sleep", lambda seconds: now.append(now.pop() + seconds))
+    removals.append(lambda: time.sleep(500))
+    vcom(*LOOP, typed=b"A\nB\n")
+    first, second = (float(cell) for cell, in vcom.records("duration"))
+    assert min(first, second) > 1 and first + second == pytest.approx(now[0] - 1500, abs=0.1)
 
 
 def test_a_record_has_the_cause_the_station_the_limits_and_the_first_code(vcom):
@@ -130,6 +245,7 @@ def test_a_record_has_the_cause_the_station_the_limits_and_the_first_code(vcom):
 
 @pytest.mark.parametrize("words, message", [
     (("--accept", "3400", "4200"), "write 3400mV"), (("--accept", "3400", "4.2V"), "write 3400mV"),
+    (("--accept", "3", "4"), "write 'code 3' or '3V'"),
     (("--accept", "6V", "7V"), "would fail every panel"),
     (("--accept", "10", "19", "--min-code", "20"), "would fail every panel"),
     (("--accept", "3.985V", "3.99V"), "would fail every panel"),
@@ -154,9 +270,12 @@ def test_endless_input_is_refused(vcom, words, typed, limit):
 
 @pytest.mark.parametrize("version, expected", [
     (1, {"panels": 5, "passed": 4, "retests": 2, "causes": {"range": 1}}),
-    (2, {"panels": 8, "passed": 4, "passed_first_time": 3, "retests": 3, "retested_panels": 2,
-         "not_stored": 1, "yield_percent": 50, "first_pass_yield_percent": 37.5,
-         "causes": {"range": 1, "flicker": 1, "accept": 1, "meter": 1, "unsure": 1}})])
+    (2, {"panels": 7, "passed": 4, "passed_first_time": 3, "retests": 3, "retested_panels": 2,
+         "not_stored": 1, "yield_percent": 57.1, "first_pass_yield_percent": 42.9, "stopped": 1,
+         "causes": {"range": 1, "flicker": 1, "accept": 1, "unsure": 1}}),
+    (3, {"panels": 7, "passed": 4, "passed_first_time": 2, "verified": 1, "interrupted": 1,
+         "stopped": 1,
+         "causes": {"mismatch": 1, "range": 1, "flicker": 1, "accept": 1, "unsure": 1}})])
 def test_a_released_file_is_reported_on_checked_and_appended_to(vcom, tmp_path, version, expected):
     old = shutil.copy(TOP / f"tests/host/data/records-v{version}.csv", tmp_path / "log.csv")
     before, book = old.read_bytes(), ("--csv", "log.csv")
@@ -164,13 +283,14 @@ def test_a_released_file_is_reported_on_checked_and_appended_to(vcom, tmp_path, 
 
     vcom("verify", *book, "--serial", "000002", status=1)
     assert old.read_bytes() == before
-    assert "station" in vcom("verify", *book, "--serial", "000002", "--record", status=1)
+    assert "duration" in vcom("verify", *book, "--serial", "000002", "--record", status=1)
     vcom(*METER, "--store", *book, "--serial", "new")
     vcom("verify", *book, "--serial", "new", "--record")
     assert old.read_bytes().startswith(before) and vcom.records("result")[-3:] == [
-        ("failed: the DAC holds code 64, NOT code 83 [mismatch]",), ("stored",), ("checked",)]
+        ("failed: the DAC holds code 64, NOT code 83" + " [mismatch]" * (version < 3),),
+        ("stored",), ("checked",)]
     figures = json.loads(vcom("report", *book, "--json"))
-    assert (figures["passed"], figures["causes"]["mismatch"]) == (4, 1)
+    assert (figures["passed"], figures["causes"]["mismatch"]) == (4, 1 + (version == 3))
 
 
 LINE = """time,serial,label,result,code,millivolts,measurements,flicker,cause,station
@@ -207,6 +327,27 @@ def test_the_report(vcom, tmp_path, saved):
                           (("--since", "2027-01-01"), (0, 0))):
         figures = json.loads(vcom("report", "--csv", "log.csv", "--json", *words))
         assert (figures["panels"], figures["passed"]) == counts
+
+
+def test_a_retest_is_one_in_any_part_of_the_records(vcom, tmp_path):
+    (tmp_path / "log.csv").write_text(LINE)
+    said = vcom("report", "--csv", "log.csv", "--since", "2026-03-02", "--until", "2026-03-02 1:00")
+    assert "Passed       1 (100.0 %); 0 verified\nFirst time   0 of 0 new\nRetests      1," in said
+    figures = json.loads(vcom("report", "--csv", "log.csv", "--json", "--station", "two"))
+    assert (figures["new_panels"], figures["passed_first_time"], figures["retests"]) == (2, 1, 1)
+
+
+def test_a_code_that_is_only_set_repairs_no_panel(vcom, tmp_path):
+    (tmp_path / "log.csv").write_text(LINE + "2026-03-14 08:00,D,x,set,99,,0,,,two\n" * 2)
+    figures = json.loads(vcom("report", "--csv", "log.csv", "--json"))
+    assert (figures["panels"], figures["passed"], figures["not_stored"]) == (5, 4, 0)
+
+
+def test_a_row_that_ends_inside_a_letter_is_a_warning(vcom, tmp_path):
+    whole = (TOP / "tests/host/data/records-v3.csv").read_bytes()
+    (tmp_path / "log.csv").write_bytes(whole[:whole.rindex("ö".encode()) + 1])
+    said = vcom("report", "--csv", "log.csv").encode()
+    assert said.startswith(b"Warning: line 15 of log.csv is cut short.\nPanels       7\n")
 
 
 @pytest.mark.parametrize("words, message", [
@@ -289,6 +430,13 @@ def test_design_warns_of_tolerances(vcom):
     for typed in ("±3 %", "+/-3%"):
         assert json.loads(vcom(*asked, "--json", "--avdd-tolerance", typed)) == loose
     assert "does not cover 3.000 V" in vcom(*asked, "--r1", "200k", "--r2", "100k")
+
+
+@pytest.mark.parametrize("words", [("--avdd", "24V"), ("--avdd", "10V", "--rset", "1k"),
+                                   ("--avdd", "20V", "--avdd-tolerance", "3")])
+def test_design_gives_no_line_beyond_the_ratings(vcom, words):
+    said = vcom("design", "--min", "3V", "--max", "5V", *words, status=1)
+    assert "beyond the chip's ratings" in said and "dtoverlay" not in said
 
 
 def test_a_resistor_without_its_k_is_named(vcom):

@@ -24,8 +24,14 @@ class Cause(enum.Enum):
     PROTECTED = "protected"
     POWER = "power"
     MISMATCH = "mismatch"
+    REMOVED = "removed"
+    RECORDS = "records"
     INTERRUPTED = "interrupted"
     OTHER = "other"
+
+
+# These would fail every panel, so they stop a loop and count against none.
+STATION_CAUSES = (Cause.METER, Cause.RECORDS)
 
 
 class Fault(Failure):

@@ -13,7 +13,7 @@ from ..command import Parser, seconds
 from .chip import settings
 from .chip.dac import Dac, find_one
 
-VALUE_HELP = "a code such as 64, or a voltage such as 3.98V, 3980mV or -1.15V"
+VALUE_HELP = "a code such as 64 or 'code 4', or a voltage such as 3.98V, 3980mV or -1.15V"
 
 
 def number(least: float, greatest: float, *unit_names: str) -> Callable[[str], float]:

@@ -14,6 +14,9 @@ from ...units import show_ohms, show_volts
 
 E96 = [round(100 * 10 ** (i / 96)) for i in range(96)]
 
+# No VCOM or AVDD is above this.
+MOST_VOLTS = 20
+
 # A full-scale sink current in the middle of what the chip allows
 AIM_MICROAMP = 20
 
@@ -55,18 +58,29 @@ class Circuit:
         """The sink current at code 127."""
         return 1000 * self.avdd / (20 * self.rset)
 
-    def warnings(self) -> list[str]:
+    def beyond_out(self, low: float, high: float) -> list[tuple[bool, str]]:
         floor = self.avdd / 20 + 500
+        return [(low < floor, f"OUT does not work below {show_volts(floor)} at this AVDD"),
+                (high > 13000, "OUT does not work above 13 V")]
+
+    def check_ratings(self, low: float, high: float, avdd_tolerance: float = 0) -> None:
+        """`low` to `high` is the VCOM that the panel needs."""
+        least, greatest = (self.avdd * (1 + sign * avdd_tolerance) for sign in (-1, 1))
         checks = [
-            (not 4500 <= self.avdd <= 20000, "AVDD is outside the chip's 4.5 to 20 V"),
-            (13000 < self.avdd <= 20000, "AVDD above 13 V needs a VDD of at least 2.6 V"),
+            (least < 4500 or greatest > 20000,
+             f"AVDD must be 4.5 to 20 V, and is {show_volts(least if least < 4500 else greatest)}"
+             + " at the end of its tolerance" * bool(avdd_tolerance)),
             (not self.avdd / 2 <= self.rset <= self.avdd * 10,
-             f"RSET is outside {show_ohms(self.avdd / 2)} to {show_ohms(self.avdd * 10)}, "
-             "the range for this AVDD"),
-            (self.microamp > 120, "the sink current is above the chip's 120 uA"),
-            (self.vcom(127) < floor, f"OUT does not work below {show_volts(floor)} at this AVDD"),
-            (self.vcom(0) > 13000, "OUT does not work above 13 V"),
-        ]
+             f"RSET must be {show_ohms(self.avdd / 2)} to {show_ohms(self.avdd * 10)} at this "
+             f"AVDD, and is {show_ohms(self.rset)}"),
+            *self.beyond_out(low, high)]
+        if broken := [text for failed, text in checks if failed]:
+            raise Failure(f"that is beyond the chip's ratings: {'; '.join(broken)}")
+
+    def warnings(self) -> list[str]:
+        checks = [(self.avdd > 13000, "AVDD above 13 V needs a VDD of at least 2.6 V"),
+                  *((failed, f"the last codes are of no use, as {text}")
+                    for failed, text in self.beyond_out(self.vcom(127), self.vcom(0)))]
         return [text for failed, text in checks if failed]
 
     def config_line(self) -> str:

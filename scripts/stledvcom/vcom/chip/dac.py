@@ -9,14 +9,23 @@ from typing import Iterator, Optional
 
 from ... import Failure, sysfs, units
 from ...command import say, undisturbed
-from ..causes import Cause, Fault
+from ..causes import Cause, Fault, cause_of
 from .settings import GREATEST_CODE, Setup
 
 IIO = Path("/sys/bus/iio/devices")
 
+# Nobody swaps a panel faster.
+POLL_S = 0.1
+
 
 def is_whole(text: str) -> bool:
     return bool(re.fullmatch(r"[-+]?[0-9]{1,20}", text.strip()))
+
+
+def named_code(text: str) -> Optional[int]:
+    """A whole number is a code, and so is "code 4", which cannot be taken for volts."""
+    number = re.sub(r"^\s*code\s*(?=[0-9])", "", text, flags=re.I)
+    return int(number) if is_whole(number) else None
 
 
 class Dac:
@@ -28,7 +37,8 @@ class Dac:
             int, sysfs.read(path / "out_voltage0_raw_available").strip("[]").split())
         # The options can narrow the device tree's limits, but not widen them.
         self.least, self.greatest = max(least, setup.least), min(greatest, setup.greatest)
-        if self.least >= self.greatest:
+        # Only the driver's own range may be a single code, from a regulator's one voltage.
+        if self.greatest - self.least < min(greatest - least, 1):
             raise Failure(f"{self.label}: the limits {setup.least} to {setup.greatest} leave no "
                           f"range within its codes {least} to {greatest}")
         self.scale = float(sysfs.read_optional(path / "out_voltage0_scale") or 0)
@@ -36,6 +46,7 @@ class Dac:
         if setup.ends:
             self.scale = (setup.ends[1] - setup.ends[0]) / GREATEST_CODE
             self.offset = setup.ends[0] / self.scale
+        self.last_set: Optional[int] = None
 
     @contextlib.contextmanager
     def _explained(self, storing: bool = False) -> Iterator[None]:
@@ -69,38 +80,17 @@ class Dac:
     def set(self, code: int) -> None:
         with self._explained():
             sysfs.write(self.path / "out_voltage0_raw", code)
+        self.last_set = code
+
+    def check_same_chip(self) -> None:
+        """Another panel starts at its own code. One bad read is passed over, as a bus's glitch."""
+        if self.last_set is not None and all(self.poll() != self.last_set for _ in range(2)):
+            raise Fault(Cause.REMOVED, f"the chip lost code {self.last_set}: the panel was removed "
+                        "or swapped, or lost power")
 
     def store(self) -> None:
         with self._explained(storing=True):
             sysfs.write(self.path / "store_eeprom", 1)
-
-    def overridden(self, code: int) -> Optional[str]:
-        """How the limits of the board's VCOM regulator undo a stored code, if they do."""
-        for regulator in self.path.resolve().parent.glob("regulator/regulator.*"):
-            texts = [sysfs.read_optional(regulator / f"{end}_microvolts") or ""
-                     for end in ("min", "max")]
-            if not all(map(is_whole, texts)) or not int(texts[1]):
-                continue
-            # The kernel goes by the device tree's circuit and range, whatever the options say.
-            board, (low, high) = Dac(self.path, Setup()), (int(text) / 1000 for text in texts)
-
-            def beyond(each: int) -> float:
-                magnitude = abs((each + board.offset) * board.scale)
-                return max(low - magnitude, magnitude - high, 0.01)
-
-            nearest = min(range(board.least, board.greatest + 1),
-                          key=lambda each: (beyond(each), abs(each - code)))
-            if nearest != code:
-                mover = ("the panel's driver may move" if (self.path / "of_node/st,removable")
-                         .exists() else "each boot moves")
-                return (f"{self.describe(code)} is outside the limits of the board's VCOM "
-                        f"regulator, {units.show_volts(low)} to {units.show_volts(high)}, so "
-                        f"{mover} the DAC to code {nearest}")
-        return None
-
-    def warn_if_overridden(self, code: int) -> None:
-        if why := self.overridden(code):
-            say(f"Warning: {why}. Widen the limits in the device tree.")
 
     def check_may_store(self) -> None:
         with self._explained(storing=True):
@@ -108,6 +98,16 @@ class Dac:
 
     def clamp(self, code: int) -> int:
         return min(max(code, self.least), self.greatest)
+
+    def check_may_move(self) -> None:
+        if self.least == self.greatest:
+            raise Failure(f"{self.label}: the limits allow only {self.describe(self.least)}, and "
+                          "this needs another code too")
+
+    def other_than(self, code: int) -> int:
+        """The nearest code that may be set."""
+        self.check_may_move()
+        return self.clamp(code + 1 if code < self.greatest else code - 1)
 
     def restore(self, code: int) -> None:
         """Says so if it cannot: the error that led here is the one to raise."""
@@ -124,11 +124,13 @@ class Dac:
     @contextlib.contextmanager
     def trial(self) -> Iterator[int]:
         """Yields the present code, and puts it back if the block ends in an exception."""
-        code = self.get()
+        code, self.last_set = self.get(), None
         try:
             yield code
-        except BaseException:
-            self.restore(code)
+        except BaseException as error:
+            # Another panel must not get this one's code.
+            if cause_of(error) is not Cause.REMOVED or self.poll() == self.last_set:
+                self.restore(code)
             raise
 
     def millivolts(self, code: int) -> Optional[float]:
@@ -141,6 +143,10 @@ class Dac:
     def reach(self) -> str:
         return f"{self.describe(self.least)} to {self.describe(self.greatest)}"
 
+    def remark(self, code: int) -> str:
+        """Only the EEPROM can put the DAC outside the range."""
+        return f", which is outside {self.least} to {self.greatest}" * (code != self.clamp(code))
+
     def codes_in(self, text: str) -> float:
         """A voltage, in steps."""
         mv = units.millivolts(text)
@@ -150,8 +156,21 @@ class Dac:
         return mv / self.scale
 
     def exact_code(self, text: str) -> float:
-        """A whole number is a code; a voltage may lie between two."""
-        return float(text) if is_whole(text) else self.codes_in(text) - self.offset
+        """A voltage may lie between two codes."""
+        code = named_code(text)
+        return self.codes_in(text) - self.offset if code is None else code
+
+    def refuse_if_ambiguous(self, text: str) -> None:
+        """Refuses a bare number that is also, in whole volts, a VCOM of this circuit."""
+        if not is_whole(text) or not self.scale:
+            return
+        number = int(text)
+        low, high = sorted((end + self.offset) * self.scale / 1000 for end in (0, GREATEST_CODE))
+        # An e-paper panel's VCOM is often given without its sign.
+        for volts in (number, -number):
+            if low - 0.5 < volts < high + 0.5:
+                raise Failure(f"{number} could mean {self.describe(number)} or {volts} V: write "
+                              f"'code {number}' or '{volts}V'")
 
     def code_for(self, text: str) -> int:
         exact = self.exact_code(text)

@@ -10,6 +10,7 @@ from ...bootconfig import Parameter
 from ...devicetree import TREE, cells, strings
 from ...doctor import Family, Finding
 from ...doctor.patient import Patient, System, examine
+from .circuit import MOST_VOLTS
 from .settings import LEAST_OHMS
 
 I2C = Path("/sys/bus/i2c/devices")
@@ -22,11 +23,13 @@ DACS = Family(
                 "avdd-supply": ("avdd",), "wp-gpios": ("wp",)},
     signals={"wp-gpios": "/WP"})
 
+UNCALIBRATED = "code out of range"
+
 # The GPIO on those pins of the header whose own number is no GPIO of the header
 HEADER_PINS = {28: 1, 29: 5, 31: 6, 32: 12, 33: 13, 35: 19, 36: 16, 37: 26, 38: 20, 40: 21}
 
-# No VCOM or AVDD is above 20 V, so a number of microvolts up to these was in volts or millivolts.
-MOST_VOLTS, MOST_MILLIVOLTS = 20, 20000
+# A number of microvolts up to this was meant in millivolts, or in volts.
+MOST_MILLIVOLTS = 1000 * MOST_VOLTS
 
 
 def no_answer(patient: Patient) -> Finding:
@@ -97,16 +100,28 @@ def check_avdd(system: System, node: Path) -> Iterator[Finding]:
                           "the panel on.")
 
 
+def check_code(patient: Patient, raw: Path) -> Iterator[Finding]:
+    least, _, greatest = map(int, sysfs.read(Path(f"{raw}_available")).strip("[]").split())
+    try:
+        code = int(sysfs.read(raw))
+    except OSError:
+        yield no_answer(patient)
+        return
+    if not least <= code <= greatest:
+        yield Finding(UNCALIBRATED, f"the DAC holds code {code}, outside {least} to {greatest}. "
+                      "Calibrate the panel, and store its code. That needs /WP to be high.")
+
+
 def check_bound(patient: Patient) -> Iterator[Finding]:
     for raw in patient.device.glob("iio:device*/out_voltage0_raw"):
-        try:
-            sysfs.read(raw)
-        except OSError:
-            yield no_answer(patient)
+        yield from check_code(patient, raw)
     yield from patient.pin_clashes()
     for finding in patient.warnings():
         if match := re.match(r"no scale without .*?(avdd|rset|r1|r2)", finding.text):
             finding.text += f": add '{match[1]}'. It takes all of avdd, rset, r1 and r2."
+        elif finding.text.startswith("started at code"):
+            finding = Finding(UNCALIBRATED, f"the chip {finding.text}. Calibrate the panel and "
+                              "store its code, unless you have done so since.")
         yield finding
     if patient.node:
         yield from check_avdd(patient.system, patient.node)

@@ -18,6 +18,7 @@ def run(args: argparse.Namespace) -> int:
     tolerances = args.tolerance / 100, args.avdd_tolerance / 100
     made = (circuit.design_guaranteed(avdd, low, high, fitted, *tolerances)
             if args.guarantee else circuit.design(avdd, low, high, *fitted))
+    made.check_ratings(low, high, tolerances[1])
     step = made.vcom(0) - made.vcom(1)
     least, greatest = made.guaranteed(*tolerances)
     warnings, asked = made.warnings(), f"{units.show_volts(low)} to {units.show_volts(high)}"

@@ -2,6 +2,7 @@
 """vcom report: prints the figures of a line's records."""
 
 import argparse
+import math
 import re
 from collections import defaultdict
 from datetime import datetime, timedelta
@@ -9,20 +10,20 @@ from pathlib import Path
 from typing import Any
 
 from ... import Failure
-from ...command import Parser, report, say
-from ..records import book as records
-from ..records.book import Records
+from ...command import Parser, report
+from ..records.rows import moment, tidy
 from ..records.summary import Attempt, attempts_in, figures_of
+from ..records.table import Table
 
 
-def bound(option: str, text: str, whole_day: bool) -> datetime:
-    match = re.fullmatch(r"\d{4}-\d\d?-\d\d?([T ].+)?", text.strip())
-    time = match and records.moment(match[0] + " 00:00" * (not match[1]), "%d/%m")
-    if not match or not time or not 1970 <= time.year < 9999:
+def bound(option: str, text: str, whole_day: bool) -> float:
+    match = re.fullmatch(r"(?:19[7-9]|[2-8]\d\d)\d-\d\d?-\d\d?([T ].+)?", text.strip())
+    time = moment(match[0] + " 00:00" * (not match[1])) if match else None
+    if not match or time is None:
         raise Failure(f"{option}: {text.strip()[:60]!r} is not a time such as 2026-12-01 or "
                       "'2026-12-01 06:00'")
     if whole_day and not match[1]:
-        return (time.replace(tzinfo=None) + timedelta(days=1)).astimezone()
+        return (datetime.fromtimestamp(time) + timedelta(days=1)).timestamp()
     return time
 
 
@@ -30,35 +31,38 @@ def chosen(args: argparse.Namespace, attempts: list[Attempt]) -> list[Attempt]:
     if args.station is not None:
         known = sorted({attempt.station.casefold(): attempt.station
                         for attempt in reversed(attempts) if attempt.station}.values())
-        name = records.tidy(args.station).casefold()
+        name = tidy(args.station).casefold()
         attempts = [attempt for attempt in attempts if attempt.station.casefold() == name]
         if not attempts:
             raise Failure(f"{args.csv} has no record of the station {args.station!r}; it has: "
                           + (", ".join(known) or "none"))
     if args.since is None and args.until is None:
         return attempts
-    since = None if args.since is None else bound("--since", args.since, False)
-    until = None if args.until is None else bound("--until", args.until, True)
-    if since and until and since >= until:
+    since = -math.inf if args.since is None else bound("--since", args.since, False)
+    until = math.inf if args.until is None else bound("--until", args.until, True)
+    if since >= until:
         raise Failure("--since must be before --until")
     if not all(attempt.time for attempt in attempts):
         raise Failure(f"{args.csv} has times that are missing, or could be read in two ways. "
                       "Write them as 2026-12-25 13:10:00.")
-    return [attempt for attempt in attempts if (time := attempt.time)
-            and (since or time) <= time and (not until or time < until)]
+    return [attempt for attempt in attempts if attempt.time and since <= attempt.time < until]
 
 
 def as_text(figures: dict[str, Any]) -> str:
     if not figures["panels"]:
-        return "No panels." + " Only interrupted ones." * bool(figures["interrupted"])
+        unfinished = figures["interrupted"] + figures["stopped"]
+        return "No panels." + " Only interrupted ones." * bool(unfinished)
     retested = bool(figures["retests"])
     lines = [
         ("Panels", "{panels}"),
         ("Passed", "{passed} ({yield_percent} %); {verified} verified"
          + "; {not_stored} not stored" * bool(figures["not_stored"])),
-        ("First time", "{passed_first_time} ({first_pass_yield_percent} %)"),
+        ("First time", "{passed_first_time}"
+         + " of {new_panels} new" * (figures["new_panels"] != figures["panels"])
+         + " ({first_pass_yield_percent} %)" * bool(figures["new_panels"])),
         ("Retests", "{retests}" + ", on {retested_panels} of the panels" * retested),
-        *[("Interrupted", "{interrupted}")] * bool(figures["interrupted"])]
+        *[("Interrupted", "{interrupted}")] * bool(figures["interrupted"]),
+        *[("Stopped", "{stopped}, by the meter")] * bool(figures["stopped"])]
     lines = [(title, text.format(**figures)) for title, text in lines]
     lines.append(("Failures", ", ".join(f"{cause} {count}" for cause, count
                                         in figures["causes"].items()) or "none"))
@@ -76,18 +80,16 @@ def as_text(figures: dict[str, Any]) -> str:
 
 
 def run(args: argparse.Namespace) -> int:
-    book = Records(args.csv, writing=False)
-    warnings = book.warnings()
-    attempts = chosen(args, attempts_in(book, warnings))
+    table = Table(args.csv)
+    attempts = chosen(args, attempts_in(table))
     stations = defaultdict(list)
     for attempt in attempts:
         stations[attempt.station.casefold()].append(attempt)
     figures = figures_of(attempts)
     figures["stations"] = {each[0].station: figures_of(each)
                            for _, each in sorted(stations.items())}
-    figures["warnings"] = records.abridged(list(dict.fromkeys(warnings)))
-    for warning in figures["warnings"]:
-        say(f"Warning: {warning}.")
+    figures["warnings"] = table.warnings.texts()
+    table.warnings.show()
     report(args, figures, as_text(figures))
     return 0
 

@@ -40,8 +40,9 @@ class Checklist:
             + (", AVDD described" if (node / "avdd-supply").exists() else ""),
             "range": dac.reach()})
 
-    def neighbour(self, code: int) -> int:
-        return code + 1 if code < self.dac.greatest else code - 1
+    def need_two_codes(self) -> None:
+        if self.dac.least == self.dac.greatest:
+            raise Skip("the limits allow only one code")
 
     def reads(self) -> str:
         codes: set[int] = set()
@@ -84,6 +85,7 @@ class Checklist:
 
     def movement(self) -> str:
         """Over a narrow range, one voltage is within the tolerance of both ends."""
+        self.need_two_codes()
         if len(self.voltages) < 2:
             raise Skip("it needs both voltages")
         dac, moved = self.dac, self.voltages[1] - self.voltages[0]
@@ -99,11 +101,13 @@ class Checklist:
 
     def protection(self) -> str:
         """Tries a write, not a store: /WP guards both, and a store that passed would do harm."""
+        self.need_two_codes()
+        other = self.dac.other_than(self.dac.get())
         how = "Move /WP from its GPIO to ground" if self.has_wp_gpio else "Hold /WP low"
         if not self.test.agrees(f"{how}. Is it low?"):
             raise Skip("/WP was not held low")
         try:
-            self.dac.set(self.neighbour(self.dac.clamp(self.dac.poll() or 0)))
+            self.dac.set(other)
         except Failure as failure:
             return "refused" if cause_of(failure) is Cause.PROTECTED else "the chip does not answer"
         else:
@@ -118,6 +122,7 @@ class Checklist:
     def store(self) -> str:
         if not self.args.store:
             raise Skip("it programs the EEPROM twice, so it needs --store")
+        self.need_two_codes()
         if not self.args.command:
             self.test.need_person()
         self.dac.check_may_store()
@@ -146,8 +151,8 @@ class Checklist:
                 self.dac.set(original)
                 self.dac.store()
         except Failure as failure:
-            raise Failure(f"{failure}; to put the EEPROM back, run 'vcom set {original} --store'") \
-                from failure
+            raise Failure(f"{failure}; to put the EEPROM back, run "
+                          f"'vcom set code {original} --store'") from failure
 
     def put_back(self, start: int) -> str:
         """A new chip's code may be outside the limits, where only a power cycle can put it."""
@@ -178,7 +183,8 @@ class Checklist:
 def ask_doctor() -> str:
     findings = diagnosis.findings()
     text = "; ".join(map(str, findings))
-    if any(finding.cause != "ok" for finding in findings):
+    # A new chip is no fault of the board.
+    if any(finding.cause not in ("ok", diagnosis.UNCALIBRATED) for finding in findings):
         raise Failure(text)
     return text
 

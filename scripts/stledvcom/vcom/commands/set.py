@@ -14,6 +14,8 @@ def run(args: argparse.Namespace, dac: Dac) -> int:
     value = " ".join(args.value).strip()
     if is_whole(value) and value[0] in "+-":
         raise Failure(f"a code has no sign. To move by that much, use 'vcom step {value}'.")
+    if args.store:
+        dac.refuse_if_ambiguous(value)
     code, station = dac.code_for(value), Station(args, dac, "set")
     serial = station.next_serial()
     with station.settled(serial, lambda record: code) as (facts, text):

@@ -27,7 +27,8 @@ def run(args: argparse.Namespace) -> int:
             continue
         facts.append({**dac.facts(code), **limits})
         step = f", {abs(dac.scale):.1f} mV a step" if dac.scale else ""
-        lines.append(f"{dac.label}: {dac.describe(code)}; range {dac.reach()}{step}")
+        lines.append(f"{dac.label}: {dac.describe(code)}{dac.remark(code)}; "
+                     f"range {dac.reach()}{step}")
     report(args, facts, "\n".join(lines))
     return status
 

@@ -13,7 +13,6 @@ from ..station.panel import conclude
 def run(args: argparse.Namespace, dac: Dac) -> int:
     if (code := dac.get()) != dac.clamp(code):
         raise Failure(f"{dac.label}: the DAC is outside {dac.least} to {dac.greatest}")
-    dac.warn_if_overridden(code)
     with undisturbed():
         dac.store()
         return conclude(args, dac, dac.get(), True)

@@ -22,9 +22,9 @@ def draw(dac: Dac, code: int, rising: int) -> None:
     say(f"\r[{scale}] {dac.describe(code)}\x1b[K", end="")
 
 
-def choose(dac: Dac, start: int) -> int:
+def choose(dac: Dac, recorded: bool) -> int:
     """Returns the code that was chosen with Enter; Esc raises KeyboardInterrupt."""
-    code = dac.clamp(start)
+    code = dac.clamp(dac.get())
     rising = -1 if dac.scale < 0 else 1
 
     with keys.single_keys() as next_move:
@@ -32,7 +32,10 @@ def choose(dac: Dac, start: int) -> int:
         while True:
             dac.set(code)
             draw(dac, code, rising)
-            if (move := next_move()) is None:
+            move = next_move()
+            if recorded:
+                dac.check_same_chip()
+            if move is None:
                 return code
             code = dac.clamp(code + rising * move)
 
@@ -42,10 +45,11 @@ def run(args: argparse.Namespace, dac: Dac) -> int:
         raise Failure("tune needs a terminal; in a script, use set and store")
     if args.framebuffer and not args.pattern:
         raise Failure("--framebuffer goes with --pattern")
+    dac.check_may_move()
     station = Station(args, dac, "tune")
     serial = station.next_serial()
     with patterns.showing(args) if args.pattern else contextlib.nullcontext(), \
-            station.settled(serial, lambda record: choose(dac, dac.get())) as (facts, text):
+            station.settled(serial, lambda record: choose(dac, bool(serial))) as (facts, text):
         report(args, facts | ({"serial": serial} if serial else {}), text)
     return 0
 

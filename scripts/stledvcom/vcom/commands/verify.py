@@ -9,7 +9,10 @@ from ...command import Parser, report, undisturbed
 from .. import options
 from ..causes import Cause, Fault
 from ..chip.dac import Dac
-from ..records.book import CHECKED, VERIFIED, Outcome, Record, check_serial
+from ..records.book import Outcome, Record
+from ..records.lookup import stored_code
+from ..records.rows import CHECKED, VERIFIED, check_serial
+from ..records.table import Table
 from ..station import fixture, panel
 
 
@@ -23,15 +26,13 @@ def run(args: argparse.Namespace, dac: Dac) -> int:
         raise Failure("--station needs --record")
     record = Record("", dac.label, command="verify", station=panel.station_name(args))
     if args.csv:
-        book, record.serial = panel.open_records(args, writing=False), check_serial(args.serial)
-        wanted = book.stored_code(record.serial)
-        if args.record:
-            book.check_writable()
-            panel.mention_missing_columns(book)
+        record.serial = check_serial(args.serial)
+        wanted = str(stored_code(Table(args.csv), record.serial))
+    book = panel.open_book(args.csv) if args.record else None
     expected = dac.code_for(wanted) if wanted else dac.get()
 
     def note(outcome: Outcome) -> None:
-        if args.record:
+        if book:
             with undisturbed():
                 book.append(record, outcome)
 
@@ -45,17 +46,16 @@ def run(args: argparse.Namespace, dac: Dac) -> int:
             raise
     record.code, record.millivolts = code, dac.millivolts(code)
 
-    reason = None if cycled or code == expected else dac.overridden(expected)
-    text = (f"the {'EEPROM' if cycled else 'DAC'} holds {dac.describe(code)}, "
-            + ("as expected" if code == expected else f"NOT {dac.describe(expected)}")
-            + (f": {reason}. --cycle shows what the EEPROM holds." if reason else ""))
-    note(Fault(Cause.MISMATCH, text) if code != expected else VERIFIED if cycled else CHECKED)
-    if not reason:
-        dac.warn_if_overridden(expected)
-    report(args, dict(dac.facts(code), expected=expected, ok=code == expected,
-                      power_cycle_seen=cycled, **({"reason": reason} if reason else {})),
+    ok = code == expected == dac.clamp(code)
+    text = f"the {'EEPROM' if cycled else 'DAC'} holds {dac.describe(code)}{dac.remark(code)}"
+    if code != expected:
+        text += f", NOT {dac.describe(expected)}"
+    elif ok:
+        text += ", as expected" if cycled else ". The EEPROM was not checked: --cycle does that."
+    note(Fault(Cause.MISMATCH, text) if not ok else VERIFIED if cycled else CHECKED)
+    report(args, dict(dac.facts(code), expected=expected, ok=ok, power_cycle_seen=cycled),
            f"{dac.label}: {text}")
-    return 0 if code == expected else 1
+    return 0 if ok else 1
 
 
 def add_to(parser: Parser) -> None:

@@ -2,6 +2,7 @@
 """Takes flicker readings: from a command, from a file, or from a photodiode."""
 
 import contextlib
+import math
 import os
 import signal
 import subprocess
@@ -11,10 +12,10 @@ from statistics import fmean
 from typing import BinaryIO, Callable, Iterator, Optional, cast
 
 from ... import Failure, files
-from .. import search
 from ...command import explain, say
+from .. import search
 from ..causes import Cause, Fault
-from ..chip.dac import Dac
+from ..chip.dac import POLL_S, Dac
 
 # Gives the flicker, once the DAC holds the code that it is passed.
 Source = Callable[[int], float]
@@ -74,29 +75,45 @@ class Meter:
         if not self.quiet:
             say(text)
 
-    def measure(self, code: int) -> float:
+    def clock(self) -> float:
+        """The time in watches."""
+        return time.monotonic() / self.watch if self.watch else 0
+
+    def stay(self, code: int, seconds: float) -> None:
+        """Watches the chip meanwhile, since the next panel may start at this very code."""
         self.dac.set(code)
-        time.sleep(self.settle)
+        polls = max(math.ceil(seconds / POLL_S), 1)
+        for _ in range(polls):
+            time.sleep(seconds / polls)
+            self.dac.check_same_chip()
+
+    def measure(self, code: int) -> float:
+        self.stay(code, self.settle)
         try:
             flicker = self.source(code)
         except (Failure, OSError) as error:
+            # An empty fixture is dark, which is not the meter's fault.
+            self.dac.check_same_chip()
             raise Fault(error.cause if isinstance(error, Fault) else Cause.METER,
                         f"measuring failed at code {code}: {explain(error)}") from error
+        self.dac.check_same_chip()
         self.samples.append((code, flicker))
         self.progress(f"{len(self.samples):2d}: {self.dac.describe(code):<22} flicker {flicker:g}")
         return flicker
 
     def hold(self, code: int, watches: float) -> None:
-        self.dac.set(code)
-        self.progress(f"Waiting {watches * self.watch:.0f} s at {self.dac.describe(code)}, to see "
+        seconds = watches * self.watch
+        self.progress(f"Waiting {round(seconds, 1):g} s at {self.dac.describe(code)}, to see "
                       "whether the best code moves.")
-        time.sleep(watches * self.watch)
+        self.stay(code, seconds)
 
     def slow_down(self) -> None:
         self.settle = max(4 * self.settle, 0.2)
         self.settled_from = len(self.samples)
-        say(f"The meter lags, so the wait is now {self.settle:g} s. "
-            f"--settle {self.settle:g} would save these measurements.")
+        # Before the first reading, the search only repeats what an earlier panel has shown.
+        if self.samples:
+            say(f"The meter lags, so the wait is now {self.settle:g} s. "
+                f"--settle {self.settle:g} would save these measurements.")
 
     def draw(self, best: Optional[int]) -> None:
         samples = self.samples[self.settled_from:]
@@ -106,12 +123,12 @@ class Meter:
             bar = "#" * (1 + round(44 * (mean - min(means)) / (max(means) - min(means) or 1)))
             self.progress(f"{self.dac.describe(code):<22} {bar}{' <- best' * (code == best)}")
 
-    def find_best(self, limit: int) -> search.Best:
+    def find_best(self, limit: int, line: search.Line) -> search.Best:
         """Draws the curve, also when it has no best code."""
         best = None
         try:
             best = search.find_best(self.measure, self.dac.least, self.dac.greatest, limit,
-                                    self.slow_down, self.hold)
+                                    self.slow_down, self.hold, clock=self.clock, line=line)
         finally:
             self.draw(best.code if best else None)
         return best

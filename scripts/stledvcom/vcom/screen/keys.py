@@ -14,6 +14,10 @@ from ...command import say
 
 MOVES = {b"C": 1, b"A": 1, b"D": -1, b"B": -1, b"5~": 8, b"6~": -8}
 ESCAPE = b"\x1b"
+ENTER = (b"\r", b"\n")
+
+# A barcode scanner types faster than this, from one character to the next.
+SCAN_GAP_S = 0.2
 
 
 def read_key(fd: int) -> bytes:
@@ -24,20 +28,38 @@ def read_key(fd: int) -> bytes:
     return key
 
 
+def drop_rest_of_scan(fd: int) -> None:
+    while select.select([fd], [], [], SCAN_GAP_S)[0] and os.read(fd, 4096):
+        pass
+
+
 @contextlib.contextmanager
 def single_keys() -> Iterator[Callable[[], Optional[int]]]:
-    """Yields a function that gives the next key's move, or None for Enter. Esc interrupts."""
-    fd = sys.stdin.fileno()
+    """Yields a function that gives the next key's move, or None for Enter. Esc interrupts.
+
+    A scanner types text and then Enter, so an Enter that follows text is dropped.
+    """
+    fd, after_text = sys.stdin.fileno(), False
 
     def next_move() -> Optional[int]:
+        nonlocal after_text
         key = read_key(fd)
-        if key in (b"", b"q", b"\x03", b"\x04") or not key.strip(ESCAPE):
+        if key in (b"", b"\x03", b"\x04") or not key.strip(ESCAPE):
             raise KeyboardInterrupt
-        return None if key in (b"\r", b"\n") else MOVES.get(key[2:], 0)
+        if key not in ENTER:
+            after_text = not key.startswith(ESCAPE)
+            return MOVES.get(key[2:], 0)
+        if not after_text:
+            return None
+        after_text = False
+        drop_rest_of_scan(fd)
+        say("\nNot taken: a scan, or text before Enter. Press Enter alone to go on.")
+        return 0
 
     before = termios.tcgetattr(fd)
     tty.setcbreak(fd)
     try:
+        drop_rest_of_scan(fd)
         yield next_move
     finally:
         with contextlib.suppress(termios.error):

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """Waits for what happens at the fixture: a panel comes, goes, is scanned, or loses power."""
 
+import os
+import select
 import sys
 import termios
 import time
@@ -9,11 +11,9 @@ from typing import Callable, Optional
 from ... import Failure, files
 from ...command import say
 from ..causes import Cause, Fault
-from ..chip.dac import Dac
+from ..chip.dac import POLL_S, Dac
 from ..meters.meter import run_shell
-from ..records.book import check_serial
-
-POLL_S = 0.1
+from ..records.rows import check_serial
 
 
 def wait_for(dac: Dac, ready: Callable[[Optional[int]], bool], prompt: str,
@@ -31,7 +31,7 @@ def wait_for(dac: Dac, ready: Callable[[Optional[int]], bool], prompt: str,
 
 def code_after_power_cycle(dac: Dac, expected: int, command: Optional[str], timeout: float) -> int:
     """The EEPROM cannot be read, so this moves the DAC off and sees where power-up puts it."""
-    decoy = expected + 1 if expected < dac.greatest else expected - 1
+    decoy = dac.other_than(expected)
     try:
         with dac.trial():
             dac.set(decoy)
@@ -47,12 +47,22 @@ def code_after_power_cycle(dac: Dac, expected: int, command: Optional[str], time
         raise Fault(Cause.POWER, str(failure)) from failure
 
 
+def drop_early_scans() -> None:
+    """What was scanned before the question belongs to no panel that we know of."""
+    early = b""
+    while select.select([sys.stdin], [], [], 0)[0] and (line := os.read(sys.stdin.fileno(), 4096)):
+        early = line.strip() or early
+    termios.tcflush(sys.stdin, termios.TCIFLUSH)
+    if early:
+        say(f"Not taken: {early.decode(errors='replace')[:40]!r} came before the question. "
+            "Seat the panel first, and scan it now.")
+
+
 def ask_serial(patient: bool, last: Optional[str] = None) -> Optional[str]:
     """None at the end of the input. `last` is the serial number of the panel that just passed."""
     while True:
-        # What was scanned before the question belongs to no panel that we know of.
         if sys.stdin.isatty():
-            termios.tcflush(sys.stdin, termios.TCIFLUSH)
+            drop_early_scans()
         say("Serial number: ", end="")
         while (line := files.input_line()).isspace():
             pass

@@ -4,15 +4,19 @@
 import argparse
 import contextlib
 import math
+import time
 from dataclasses import replace
+from pathlib import Path
 from typing import Callable, Iterator, Optional
 
 from ... import Failure
-from . import fixture
 from ...command import explain, report, say, undisturbed
 from ..causes import Cause, Fault
+from ..chip.circuit import MOST_VOLTS
 from ..chip.dac import Dac, is_whole
-from ..records.book import SET, VERIFIED, Record, Records, abridged, check_name, check_serial
+from ..records.book import Book, Record
+from ..records.rows import SET, VERIFIED, check_name, check_serial
+from . import fixture
 
 Facts = dict[str, object]
 
@@ -36,6 +40,10 @@ def accepted_codes(dac: Dac, ends: Optional[list[str]]) -> range:
         if is_whole(end) and abs(int(end)) >= 1000:
             raise Failure(f"--accept: a whole number is a code, and there is no code {int(end)}. "
                           f"For a voltage, write {int(end)}mV.")
+    # Beside a number that is surely a code, the other is one too.
+    if not any(is_whole(end) and int(end) > MOST_VOLTS for end in ends):
+        for end in ends:
+            dac.refuse_if_ambiguous(end)
     low, high = sorted(min(max(dac.exact_code(end), -1000), 1000) for end in ends)
     codes = range(max(math.ceil(low - 1e-6), dac.least),
                   min(math.floor(high + 1e-6), dac.greatest) + 1)
@@ -51,17 +59,12 @@ def station_name(args: argparse.Namespace) -> str:
     return "" if args.station is None else check_name(args.station, "a station's name")
 
 
-def open_records(args: argparse.Namespace, writing: bool) -> Records:
-    book = Records(args.csv, writing)
-    for warning in abridged(book.warnings()):
-        say(f"Warning: {warning}.")
-    return book
-
-
-def mention_missing_columns(book: Records) -> None:
+def open_book(path: Path) -> Book:
+    book = Book(path)
     if book.missing_columns:
-        say(f"To have more recorded, add these columns to the header of {book.path}: "
+        say(f"To have more recorded, add these columns to the header of {path}: "
             + ", ".join(book.missing_columns))
+    return book
 
 
 class Station:
@@ -79,9 +82,12 @@ class Station:
                             accept_min=self.accepted[0], accept_max=self.accepted[-1])
         if args.store:
             dac.check_may_store()
-        self.book = open_records(args, writing=True) if args.csv else None
+        if args.cycle_command:
+            dac.check_may_move()
+        self.book = open_book(args.csv) if args.csv else None
         if self.book:
-            mention_missing_columns(self.book)
+            self.book.table.warnings.show()
+        self.warned_of: Optional[int] = None
 
     def next_serial(self, looping: bool = False, last: Optional[str] = None) -> Optional[str]:
         """None without records, and at the end of a loop's input."""
@@ -90,10 +96,17 @@ class Station:
         serial = self.serial or fixture.ask_serial(looping, last)
         if serial is None and not looping:
             raise Failure("no serial number: give --serial, or type one")
-        if serial and (earlier := self.book.stores_of(serial)):
-            say(f"Warning: {serial} was stored before, on line {earlier[-1].line} of "
-                f"{self.book.path}.")
+        if serial:
+            self.book.check_room()
+            self.warned_of = None
+            self._warn_if_stored(self.book, serial)
         return serial
+
+    def _warn_if_stored(self, book: Book, serial: str) -> None:
+        line = book.line_of_store(serial)
+        if line and line != self.warned_of:
+            say(f"Warning: {serial} was stored before, on line {line} of {book.path}.")
+        self.warned_of = line
 
     @contextlib.contextmanager
     def settled(self, serial: Optional[str],
@@ -103,7 +116,7 @@ class Station:
         After a failure, the old code is back and the failure is recorded. A store cannot be
         taken back, so from then on signals wait until it has been reported.
         """
-        dac, record = self.dac, replace(self.blank, serial=serial or "")
+        dac, record = self.dac, replace(self.blank, serial=serial or "", began=time.monotonic())
         with contextlib.ExitStack() as ending:
             with contextlib.ExitStack() as undoing:
                 try:
@@ -118,15 +131,16 @@ class Station:
                 except (Failure, OSError, KeyboardInterrupt) as failure:
                     self._record_failure(record, failure)
                     raise
-                self._keep(record, code)
+                self._keep(record)
             if self.args.cycle_command:
                 self._prove(record, code, ending)
             yield result(dac, code, self.args.store, bool(self.args.cycle_command))
 
-    def _keep(self, record: Record, code: int) -> None:
-        if self.args.store:
-            self.dac.warn_if_overridden(code)
+    def _keep(self, record: Record) -> None:
         if self.book and self.args.store:
+            # Another station may have stored it during the measurements.
+            self.book.catch_up()
+            self._warn_if_stored(self.book, record.serial)
             self.book.append_around(record, self.dac.store)
         elif self.book:
             self.book.append(record, SET)
@@ -135,7 +149,7 @@ class Station:
 
     def _prove(self, record: Record, code: int, ending: contextlib.ExitStack) -> None:
         """Signals get through during the power cycle, which may be long."""
-        dac, check = self.dac, replace(record, measurements=0, flicker=None)
+        dac, check = self.dac, replace(record, measurements=0, flicker=None, began=time.monotonic())
         try:
             ending.close()
             found = fixture.code_after_power_cycle(dac, code, self.args.cycle_command,
