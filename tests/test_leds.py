@@ -14,7 +14,7 @@ from rig.guest.board import LEDS
 from rig.guest.init import insmod, rmmod
 from rig.guest.meters import thread_wakeups
 from support import (ALL_WIRINGS, DETECTING, GREEN, add_led, add_rgb, add_spi_expander, add_supply,
-                     ever_lit, in_child, nothing_registered, on_expander)
+                     ever_lit, fails, in_child, nothing_registered, on_expander)
 
 pytestmark = pytest.mark.needs()
 
@@ -159,9 +159,10 @@ def test_timer_trigger(board):
     chain = board.chain()
     for name, value in (("trigger", "timer"), ("delay_on", 100), ("delay_off", 300)):
         chain.led(2)[name] = value
+    time.sleep(0.4)
     reading = chain.pins.measure(8)
-    assert reading.duty()[2] == pytest.approx(0.25, abs=0.03)
-    assert reading.all("pulses")[2] in (19, 20)
+    assert reading.duty()[2] == pytest.approx(0.25, abs=0.001)
+    assert reading.all("pulses")[2] == 20
     chain.led(2)["brightness"] = 0
     time.sleep(0.05)
     assert ever_lit(chain.pins.measure(1)) == []
@@ -313,3 +314,20 @@ def test_only_root_may_hand_out_cpu_time(board):
     assert in_child(lambda: as_a_user("refresh_hz"))() == 0
     assert in_child(lambda: as_a_user("max_cpu_percent"))() == errno.EPERM
     assert chain["max_cpu_percent"] == "40"
+
+
+def test_every_text_file_takes_a_value_that_ends_with_a_nul(board):
+    """That is how libiio writes."""
+    chain = board.chain()
+    values = {"lamp_test_ms": "0", "global_brightness": "9", "brightness_curve": "cie1931",
+              "refresh_hz": "99", "max_cpu_percent": "19", "fault_ignore": "3-4",
+              "fault_detect_interval_ms": "900", "fault_detect": "1"}
+    binary = {"frame", "lamp_test_frame", "dot_correction"}
+    names = {file.name for file in chain.path.iterdir()
+             if file.is_file() and file.stat().st_mode & 0o200}
+    for name in sorted(names - binary - {"uevent", "driver_override"}):
+        for ending in ("\0", "\n\0"):
+            chain[name] = (values[name] + ending).encode()
+        assert name == "fault_detect" or values[name] in chain[name]
+        with fails(errno.EINVAL):
+            chain[name] = f"{values[name]}\0{values[name]}".encode()

@@ -53,7 +53,7 @@ static void stp16_note_change(struct stp16_chain *chain, enum stp16_change chang
 {
 	lockdep_assert_held(&chain->levels->lock);
 
-	chain->levels->change = change;
+	WRITE_ONCE(chain->levels->change, change);
 	chain->levels->changed(chain);
 }
 
@@ -262,11 +262,10 @@ void stp16_levels_touch(struct stp16_chain *chain)
 	stp16_note_change(chain, STP16_CHANGED);
 }
 
+/* It takes no lock, so that an interrupt never waits here for a whole frame to be written. */
 enum stp16_change stp16_levels_pending(struct stp16_chain *chain)
 {
-	guard(raw_spinlock_irqsave)(&chain->levels->lock);
-
-	return chain->levels->change;
+	return READ_ONCE(chain->levels->change);
 }
 
 /* Copies the levels that the chain should show if they have changed, and says whether they had. */
@@ -280,7 +279,7 @@ bool stp16_levels_take(struct stp16_chain *chain, struct stp16_level *copy)
 	if (!levels->change)
 		return false;
 
-	levels->change = STP16_UNCHANGED;
+	WRITE_ONCE(levels->change, STP16_UNCHANGED);
 	if (levels->testing) {
 		for (i = 0; i < chain->outputs; i++)
 			copy[i] = stp16_plain_level(stp16_test_byte(levels, i));
