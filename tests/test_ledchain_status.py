@@ -12,7 +12,7 @@ from ledchain_support import as_nobody, become, ledchain, with_gpio_lines
 from rig import TOP, built_with
 from support import tool
 
-PI3, PI4, PI5 = 0xa020d3, 0xc03114, 0xd04170
+PI3, PI4, PI5, ZERO = 0xa020d3, 0xc03114, 0xd04170, 0x9000c1
 
 
 def status():
@@ -82,11 +82,27 @@ def test_the_advice_on_flicker_names_the_better_wiring(board, wiring, chips, adv
 
 
 @pytest.mark.needs("dim")
-@pytest.mark.parametrize("machine, version, warned", [
-    ("armv6l", "#1 Raspbian", True), ("armv7l", "#1 SMP PREEMPT_RT", False),
-    ("aarch64", "#1 SMP Debian", False)])
-def test_a_kernel_that_is_not_preemptible_is_noted(board, monkeypatch, machine, version, warned):
-    board.chain("spi")
+@pytest.mark.parametrize("name, revision, chips", [("loaded", PI3, 4), ("pi5", PI5, 2),
+                                                   ("zero", ZERO, 1)])
+def test_the_longest_chain_that_is_advised_gpios_runs_from_the_timer(board, name, revision, chips):
+    def runs_in(wiring, chips):
+        board.reset()
+        board.use(name)
+        become(board, revision)
+        board.chain(wiring, chips).show(range(16), settle=0.6)
+        return re.search(r"runs from the (\w+)", ledchain("status"))[1]
+
+    assert runs_in("spi", chips) == "thread" and "steadier on GPIOs" in ledchain("doctor")
+    assert runs_in("gpio", chips) == "timer" and runs_in("gpio", 2 * chips + 1) == "thread"
+
+
+@pytest.mark.needs("dim")
+@pytest.mark.parametrize("wiring, machine, version, warned", [
+    ("spi", "armv6l", "#1 Raspbian", True), ("gpio", "armv6l", "#1 Raspbian", False),
+    ("spi", "armv7l", "#1 SMP PREEMPT_RT", False), ("spi", "aarch64", "#1 SMP Debian", False)])
+def test_a_kernel_that_is_not_preemptible_is_noted(board, monkeypatch, wiring, machine, version,
+                                                   warned):
+    board.chain(wiring)
     uname = os.uname_result((*os.uname()[:3], version, machine))
     monkeypatch.setattr(os, "uname", lambda: uname)
     assert ("not preemptible" in ledchain("doctor")) == warned

@@ -52,6 +52,7 @@ class Timing(NamedTuple):
     cpu_permille: int
     bus_hz: int
     oe: str
+    runs_in: str
     result_timing: str
 
     def lines(self, chain: Chain) -> list[str]:
@@ -65,7 +66,8 @@ class Timing(NamedTuple):
                     else "No wake-up has been timed yet.")
         return [f"A load takes {self.load_ns / 1000:.1f} us on {bus}. /OE is {oe}. "
                 f"CPU: {self.cpu_permille / 10:.1f} %.",
-                f"{wake_ups} {self.planes_cut} of {self.planes} planes were cut short."]
+                f"{wake_ups} {self.planes_cut} of {self.planes} planes were cut short.",
+                f"The chain runs from the {self.runs_in}."]
 
     def slow_bus(self, bits: int) -> Optional[str]:
         """Advice, if the bits alone take far longer than they should, and long enough to tell."""
@@ -103,6 +105,12 @@ def suits_gpios(chain: Chain) -> bool:
                 SHORT_BITS_ELSEWHERE)
     return (chain.dims and chain.bits <= most and not (chain.node / "pwms").exists()
             and "PREEMPT_RT" not in os.uname().version)
+
+
+def needs_thread(chain: Chain) -> bool:
+    """As the driver says, or else by the wiring."""
+    times = read(chain)
+    return times.runs_in == "thread" if times else chain.on_spi or not suits_gpios(chain)
 
 
 def flicker(chain: Chain) -> Optional[str]:

@@ -111,7 +111,8 @@ def notes(patient: Patient, chain: Chain) -> Iterator[str]:
         yield f"no fault detection: {why_untestable(chain)}"
     if not chain.dims:
         yield "the driver was built without dimming"
-    elif os.uname().machine.startswith("arm") and "PREEMPT" not in os.uname().version:
+    elif os.uname().machine.startswith("arm") and "PREEMPT" not in os.uname().version and \
+            timing.needs_thread(chain):
         yield "this 32-bit kernel is not preemptible, so dimmed LEDs may blink under load"
     for other in neighbours(patient):
         yield f"with three wires, no program may use /dev/spidev{other.name.removeprefix('spi')}"
