@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from ledchain_support import as_nobody, become, ledchain, with_gpio_lines
+from ledchain_support import as_nobody, become, ledchain, lit_pixels, with_gpio_lines
 from rig import TOP, built_with
 from support import tool
 
@@ -139,6 +139,29 @@ def test_a_chain_with_gpio_lines(board):
 def test_check_names_why_it_cannot_test(board, wiring, parameters, cause):
     board.chain(wiring, parameters=parameters)
     assert cause in ledchain("check", status=3)
+
+
+@pytest.mark.needs("dim")
+@pytest.mark.parametrize("wiring", ["gpio", "spi"])
+def test_a_row_register_is_no_output(board, tmp_path, wiring):
+    sign = board.bind(board.wire_register(wiring, 16, 3, parameters="label=sign"))
+    ledchain("set", 33, "on")
+    assert lit_pixels(sign) == [33]
+    assert ledchain("status").startswith("sign: 3 rows of 16 on 1 x STP16DPP05 and a row register "
+                                         "of 8, scanning at")
+    assert "it has a row register" in ledchain("check", status=3)
+    assert "no fault detection with a row register" in ledchain("doctor")
+    said = ledchain("selftest", "--unattended", "--report", tmp_path / "report")
+    assert ("24 bits take" in said) == (wiring == "spi")
+
+
+@pytest.mark.needs("dim")
+@pytest.mark.parametrize("more", [{}, {"decoder": True, "enable": 12}])
+def test_rows_without_oe_on_an_stp16cpc05(board, more):
+    board.matrix("gpio", 1, 4, parameters="no_oe,chip=stp16cpc05", **more).show([255], settle=0.6)
+    said = ledchain("status")
+    assert "4 rows of 16 on 1 x STP16CPC05" in said and "the rows end the light" in said
+    assert re.search(": ok: .* the stp16cpc05 has none", ledchain("doctor"))
 
 
 @pytest.mark.needs()

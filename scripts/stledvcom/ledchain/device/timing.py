@@ -57,7 +57,8 @@ class Timing(NamedTuple):
 
     def lines(self, chain: Chain) -> list[str]:
         bus = f"SPI at {self.bus_hz / 1e6:g} MHz" if self.bus_hz else "GPIOs"
-        oe = {"none": "not wired", "gpio": "driven by a GPIO", "pwm": "driven by a PWM"}[self.oe]
+        oe = {"none": "not wired", "gpio": "driven by a GPIO", "pwm": "driven by a PWM",
+              "rows": "not wired, so the rows end the light"}[self.oe]
         if chain.has_gpio_lines and any((chain.node / prop).exists()
                                         for prop in ("oe-gpios", "pwms")):
             oe = "held on for the GPIO lines"

@@ -104,7 +104,7 @@ def notes(patient: Patient, chain: Chain) -> Iterator[str]:
             sysfs.read(patient.device / "fault_count")
         except OSError:
             yield "its length and LEDs are not tested yet: run 'ledchain check'"
-    elif missing and not chain.register_bits:
+    elif missing:
         remedies = [remedy for prop, remedy in REMEDIES.items() if prop in missing[-1]]
         yield missing[-1] + (f" ({'; '.join(remedies)})" if remedies else "")
     else:
