@@ -299,6 +299,7 @@ def test_an_edited_source_is_compiled_and_never_overwritten(make):
     assert "has been edited" in make("output,name\n0,c")[1]["error"]
     assert make(None, name=source.name)[0] == 0 and list(leds()) == ["mine"]
     assert "panel-overlay.dts:2." in make("/dts-v1/;\n{", name=source.name)[1]["error"]
+    assert "cannot read #include" in make("#include <a.h>\n", name=source.name)[1]["error"]
 
 
 def test_install(make, tmp_path):

@@ -137,7 +137,9 @@ def compiled(source: str, text: bytes = b"") -> bytes:
     except FileNotFoundError as error:
         raise Failure("dtc is missing: sudo apt install device-tree-compiler") from error
     if done.returncode:
-        raise Failure(done.stderr.decode(errors="replace").strip())
+        hint = "\ndtc cannot read #include: pass the source through cpp first, or write numbers"
+        raise Failure(done.stderr.decode(errors="replace").strip()
+                      + hint * bool(re.search(rb"(?m)^\s*#\s*include\b", text)))
     return done.stdout
 
 
