@@ -103,6 +103,7 @@ def test_every_format_has_the_age(chains, capsys, monkeypatch):
     for name, value in (("ok", 0), ("age_seconds", 93600.0), ("timestamp_seconds", 1999906400)):
         assert f'ledchain_detection_{name}{{chain="bar",device="spi0.1"}} {value}\n' in stale
     assert "ledchain_faults{" not in stale
+    assert "ledchain_faults{" in printed("--cached", "--prometheus")
 
 
 def test_the_file_is_replaced_in_one_step(tmp_path):

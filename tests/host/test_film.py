@@ -39,7 +39,7 @@ def test_pillows_pictures_in_chunks_of_any_size(mode):
 @pytest.mark.parametrize("data, expected", [
     (b"P5 3 1 255 \n #", b"\n #"),
     (b"P5\n# By GIMP\n3 #x\r1\n255\n\0\x80\xff\n", b"\0\x80\xff"),
-    (b"P5\n3 1\n65535\n\0\0\x80\x80\xff\xff", b"\0\x80\xff"),
+    (b"P5\n3 1\n65535\n\0\x7f\x80\x7f\xff\x80", b"\0\x80\xff"),
     (b"P5\n3 1\n1023\n\0\0\x02\0\x03\xff", b"\0\x80\xff"),
     (b"P5\n3 1\n15\n\0\x08\x0f", b"\0\x88\xff"),
     (b"P2\r\n3 1\r\n100\r\n0  50\r\n100\r\n", b"\0\x80\xff"),
@@ -65,6 +65,7 @@ def test_each_kind_of_pnm_on_a_sign_of_one_colour(data, expected):
     (film.Pnm, b"P4 8 2 abP4 8 2 a", "picture 2 of film is cut short"),
     (film.Pnm, b"P5 8 2 0 ", "has 0 for white"), (film.Pnm, b"P5 8 2", "is cut short"),
     (film.Pnm, b"P2 8 2 9 1 2 x", "something other than its 16 numbers"),
+    (film.Pnm, b"P5 8 2 65536 ", "has 65536 for white"),
     (film.Pnm, b"P1 8 2 1 2", "something other than"),
     (film.Pnm, b"P2 8 2 9 12345678901", "something other than"),
     (film.Pnm, b"P2 8 2 9 1 # 2", "is cut short")])

@@ -5,6 +5,7 @@ import gzip
 import io
 import random
 import string
+import struct
 import subprocess
 import unicodedata
 
@@ -80,6 +81,7 @@ def test_every_latin_letter_of_europe_and_vietnam_is_shown():
 
 def test_what_cannot_be_shown_is_refused_by_name_or_has_a_stand_in():
     for text, name in (("й", "CYRILLIC SMALL LETTER SHORT I"), ("10⁴", "SUPERSCRIPT FOUR"),
+                       ("1\u0338", "SOLIDUS OVERLAY"),
                        ("⅓", "ONE THIRD"), ("a\udcff", r"U\+DCFF"), ("\x1b", r"U\+001B")):
         with pytest.raises(Failure, match=f"no .*{name}.*--stand-in"):
             spelled(text)
@@ -202,6 +204,18 @@ def test_a_shape_takes_its_place_by_its_box_and_its_code_by_the_charset(tmp_path
     (tmp_path / "font").write_text(BDF)
     loaded = fontfile.load("font", tmp_path)
     assert loaded.shape("г") == ("....", "....", ".##.", ".#..") and not loaded.has("Ç")
+    (tmp_path / "font").write_text(BDF.replace("DWIDTH 4", "DWIDTH 0"))
+    assert not fontfile.load("font", tmp_path).has("г")
+
+
+@pytest.mark.parametrize("data", [
+    fontfile.PSF1 + b"\2\1" + b"\x81" * 256 + "é\ufffee\u0301\uffff".encode("utf-16-le"),
+    fontfile.PSF2 + struct.pack("<7I", 0, 32, 1, 1, 1, 1, 8) + b"\x81\xc3\xa9\xfee\xcc\x81\xff"],
+    ids=["PSF1", "PSF2"])
+def test_the_letters_of_a_sequence_do_not_get_its_shape(tmp_path, data):
+    (tmp_path / "font").write_bytes(data)
+    loaded = fontfile.load("font", tmp_path)
+    assert loaded.shape("é") == ("#......#",) and not loaded.has("e")
 
 
 def font_of(tmp_path, ascent, descent, **shapes):

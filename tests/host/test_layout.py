@@ -11,7 +11,7 @@ from panels import PANELS, chain_of
 from rig import TOP
 from stledvcom import Failure
 from stledvcom.ledchain import colors
-from stledvcom.ledchain.display import layout, ledmap, stage
+from stledvcom.ledchain.display import config, layout, ledmap, stage
 
 
 @pytest.fixture
@@ -39,6 +39,7 @@ def drawn(sign):
     ("mirror = yes", "76543210 fedcba98"),
     ("flip = yes|mirror = no", "89abcdef 01234567"),
     ("rotate = 180", "fedcba98 76543210"),
+    ("rotate = 180 mirrored", "89abcdef 01234567"),
     ("rotate = 90", "80 91 a2 b3 c4 d5 e6 f7"),
     ("size = 4x4|module = 4x2", "0123 89ab 4567 cdef"),
     ("size = 4x4|module = 2x4|rotate = 270", "3b7f 2a6e 195d 084c"),
@@ -56,6 +57,11 @@ def drawn(sign):
     ("size = 4x4|interleave = 2 adjacent", "0145 2367 89cd abef")])
 def test_where_the_keys_put_each_output(load, keys, expected):
     assert drawn(load(keys)) == expected
+
+
+def test_options_override_the_keys():
+    section = config.parse(TOP, "[sign]\nmirror = yes\nflip = yes")["sign"]
+    assert drawn(layout.sign_of(section, chain_of(2, 4), mirror=False, flip=False)) == "0123 4567"
 
 
 @pytest.mark.parametrize("whole", [
