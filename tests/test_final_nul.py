@@ -7,11 +7,12 @@ import stat
 import pytest
 
 from rig.guest.board import write
+from stledvcom import sysfs
 from support import DATASHEET, fails
 
 # What is written to each file
 CHAIN = {"global_brightness": "100", "refresh_hz": "300", "max_cpu_percent": "40",
-         "brightness_curve": "linear", "fault_detect": "1", "fault_detect_interval_ms": "5000",
+         "brightness_curve": "cie1931", "fault_detect": "1", "fault_detect_interval_ms": "5000",
          "lamp_test_ms": "0"}
 DAC = {"out_voltage0_raw": "99", "store_eeprom": "1"}
 
@@ -33,8 +34,7 @@ def test_a_chain(board, ending):
     for name in writable(chain.path):
         write(chain.path / name, (CHAIN[name] + ending).encode())
         if name != "fault_detect":
-            assert chain[name].partition("[")[2].partition("]")[0] == CHAIN[name] \
-                or chain[name] == CHAIN[name], name
+            assert CHAIN[name] == (sysfs.chosen(chain[name]) or chain[name]), name
 
 
 @pytest.mark.needs()

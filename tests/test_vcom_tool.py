@@ -201,15 +201,18 @@ def test_a_second_scan_does_not_end_tune(board, dac, tmp_path):
     assert chip(board) == (65, 65) and results(tmp_path / "log.csv") == [("stored", "")]
 
 
-def test_a_panel_that_is_swapped_for_one_at_the_same_code_fails(board, dac, tmp_path):
-    with Terminal(*AUTO, "--store", "--csv", tmp_path / "log.csv", "--serial", "A") as auto:
-        auto.expect("Waiting ")
+@pytest.mark.parametrize("words, waiting", [((*AUTO, "--store"), "Waiting "),
+                                            (("vcom", "tune"), "code 64")], ids=["auto", "tune"])
+def test_a_panel_that_is_swapped_for_one_at_the_same_code_fails(board, dac, tmp_path, words,
+                                                                waiting):
+    with Terminal(*words, "--csv", tmp_path / "log.csv", "--serial", "A") as vcom:
+        vcom.expect(waiting)
         time.sleep(0.3)
         code = chip(board)[0]
         board.dac.set(present=0)
         time.sleep(0.5)
         board.dac.set(f"fit={code}", present=1)
-        assert auto.end("") == 1
+        assert vcom.end("\r") == 1
     assert results(tmp_path / "log.csv") == [("failed", "removed")]
     assert board.dac.read()["programs"] == 0
 

@@ -28,6 +28,7 @@ def test_designs_cover_their_range_closely():
         low = rng.uniform(0.2, 0.4) * avdd
         high = low + rng.uniform(0.1, 0.4) * avdd
         made = circuit.design(avdd, low, high)
+        made.check_ratings(low, high)
         assert made.vcom(127) <= low and made.vcom(0) >= high and made.warnings() == []
         assert made.vcom(0) - made.vcom(127) < 1.08 * (high - low)
         assert all(int(f"{ohms:.2e}"[:4].replace(".", "")) in circuit.E96

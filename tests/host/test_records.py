@@ -125,7 +125,9 @@ def test_a_cut_at_any_byte_gives_no_wrong_code_and_hides_no_later_row(book, monk
             except Failure as failure:
                 assert cut and f"line {line}, the newest record" in str(failure)
             else:
-                assert found == before[serial] if cut else found in (CODES[serial], "40")
+                # A-1 is stored twice, and its second record is the sixth row; the last is ours.
+                newest = "40" if serial == "A-1" and len(records.read()) < 7 else CODES[serial]
+                assert found == (before[serial] if cut else newest)
 
 
 @pytest.mark.parametrize("cut", ["A,a,stored,8", "A,a,stored,8,,", '"A, ', 'A,a,"failed: a, b'])
@@ -177,11 +179,17 @@ def test_appends_follow_the_decimal_mark(book, old, new):
     assert records.path.read_text().endswith(f";stored;77;{new};12\n")
 
 
-def test_the_record_is_on_the_disk_before_the_store(book):
-    records, seen = book(RELEASED), []
-    records.append_around(NEW, lambda: seen.append(rows(records)[-1]))
-    assert [(row["result"], row["code"]) for row in seen + rows(records)[7:]] == \
-        [("unsure", "77"), ("stored", "77")]
+def test_the_record_is_on_the_disk_before_the_store(book, monkeypatch):
+    records, events = book(RELEASED), []
+    monkeypatch.setattr(os, "fsync", lambda fd: events.append(
+        [(row["result"], row["code"]) for row in rows(records)[7:]]))
+    records.append_around(NEW, lambda: events.append("store"))
+    assert events == [[("unsure", "77")], "store", [("stored", "77")]]
+
+
+def test_a_missing_column_is_named(book):
+    with pytest.raises(Failure, match="header on line 1 lacks the column code$"):
+        book(HEADER.replace("code,", ""))
 
 
 def test_a_store_that_fails_is_recorded_once(book):

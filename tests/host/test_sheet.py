@@ -45,6 +45,17 @@ def test_a_table(separator, ending):
         (5, ["1", f"x{ending}y"], False), (8, ["2", "open"], True), (9, ["3", "z"], False)])
 
 
+def test_a_semicolon_in_a_cell_is_no_separator():
+    assert Sheet("t", "a,note; or b,c\n1,x; c,2\n").table("ac").separator == ","
+
+
+@pytest.mark.parametrize("text, cells", [
+    ("0,1\t\n2,3\t\n", [["0", "1"], ["2", "3"]]), ("\t0\n1\t\n", [["", "0"], ["1", ""]]),
+    ("0,1;\n;2,3\n", [["0,1", ""], ["", "2,3"]]), ("sep=;\n0,1\n", [["0,1"]])])
+def test_a_grid_whose_separator_is_not_plain_to_see(text, cells):
+    assert [row.cells for row in Sheet("t", text).grid()] == cells
+
+
 def test_no_heading():
     assert Sheet("t", "1,2\n").table(["a"]) is None
 

@@ -373,7 +373,7 @@ def test_a_meter_that_lags_gets_a_longer_wait(vcom, monkeypatch):
 
 
 def test_a_panel_that_warms_up_is_waited_for(vcom, monkeypatch):
-    panel = flicker_meters.Meter(random.Random(), 83, 0.3, 1, decibels=False, cold=-8)
+    panel = flicker_meters.Meter(random.Random(1), 83, 0.3, 1, decibels=False, cold=-8)
     monkeypatch.setattr(time, "sleep", lambda seconds: panel.stay(vcom.code, seconds))
     monkeypatch.setattr(auto, "read_sensor", lambda path, timeout: f"{panel.read(vcom.code):.3f}")
     assert "Waiting 40 s at code" in vcom("auto", "--sensor", "meter", "--store")

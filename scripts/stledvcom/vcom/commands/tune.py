@@ -27,15 +27,13 @@ def choose(dac: Dac, recorded: bool) -> int:
     code = dac.clamp(dac.get())
     rising = -1 if dac.scale < 0 else 1
 
-    with keys.single_keys() as next_move:
+    # The result must not be recorded under the serial number of a panel that has gone.
+    with keys.single_keys(dac.check_same_chip if recorded else lambda: None) as next_move:
         say("Arrows move VCOM by a step, Page Up and Down by 8. Enter stores, Esc restores.")
         while True:
             dac.set(code)
             draw(dac, code, rising)
-            move = next_move()
-            if recorded:
-                dac.check_same_chip()
-            if move is None:
+            if (move := next_move()) is None:
                 return code
             code = dac.clamp(code + rising * move)
 

@@ -106,10 +106,13 @@ class Table:
         if not text.strip() and len(head) < 2 * sheet.FIRST_ROWS:
             return 0
         found = sheet.Sheet(self.path, text, starts_record).table(NEEDED)
-        header = [name.lower() for name in found.heading.cells] if found else []
-        if not found or not set(NEEDED) <= set(header):
+        if not found:
             raise Failure(f"{self.path} has no header with the columns {','.join(NEEDED)}, as CSV "
                           "in UTF-8")
+        header = [name.lower() for name in found.heading.cells]
+        if lacking := [name for name in NEEDED if name not in header]:
+            raise Failure(f"{self.path}: the header on line {found.heading.line} lacks the "
+                          f"column {' and '.join(lacking)}")
         self.separator, self.header = found.separator, header
         return found.heading.line
 

@@ -18,6 +18,7 @@ ENTER = (b"\r", b"\n")
 
 # A barcode scanner types faster than this, from one character to the next.
 SCAN_GAP_S = 0.2
+CHECK_EVERY_S = 0.1
 
 
 def read_key(fd: int) -> bytes:
@@ -34,8 +35,10 @@ def drop_rest_of_scan(fd: int) -> None:
 
 
 @contextlib.contextmanager
-def single_keys() -> Iterator[Callable[[], Optional[int]]]:
+def single_keys(check: Callable[[], None] = lambda: None) -> Iterator[Callable[[], Optional[int]]]:
     """Yields a function that gives the next key's move, or None for Enter. Esc interrupts.
+
+    It calls `check` as it waits, and after each key.
 
     A scanner types text and then Enter, so an Enter that follows text is dropped.
     """
@@ -43,9 +46,12 @@ def single_keys() -> Iterator[Callable[[], Optional[int]]]:
 
     def next_move() -> Optional[int]:
         nonlocal after_text
+        while not select.select([fd], [], [], CHECK_EVERY_S)[0]:
+            check()
         key = read_key(fd)
         if key in (b"", b"\x03", b"\x04") or not key.strip(ESCAPE):
             raise KeyboardInterrupt
+        check()
         if key not in ENTER:
             after_text = not key.startswith(ESCAPE)
             return MOVES.get(key[2:], 0)
