@@ -139,6 +139,6 @@ def test_frames_keep_their_rate_and_do_not_rush_after_a_stall(monkeypatch):
 @pytest.mark.parametrize("overhead_ns", [5000, 25000])
 def test_a_slow_bus_is_told_from_overhead(bits, real_hz, slow, overhead_ns):
     load_ns = round(bits * 9 / 8 / real_hz * 1e9) + overhead_ns
-    times = timing.Timing(load_ns, 0, 0, 0, 0, 0, 10_000_000, "gpio", "B")
+    times = timing.Timing(load_ns, 0, 0, 0, 0, 0, 10_000_000, "gpio", "thread", "B")
     assert ("core_freq_min" in (times.slow_bus(bits) or "")) == slow
     assert times._replace(bus_hz=0).slow_bus(bits) is None
