@@ -4,6 +4,7 @@
  * does, it knows its speeds only while it is up. Its file "carrier" is the cable.
  */
 
+#include <linux/bitmap.h>
 #include <linux/etherdevice.h>
 #include <linux/ethtool.h>
 #include <linux/module.h>
@@ -33,8 +34,8 @@ static int nic_get_link_ksettings(struct net_device *dev, struct ethtool_link_ks
 	if (!netif_running(dev))
 		return -ENODEV;
 
-	ethtool_link_ksettings_add_link_mode(link, supported, 10baseT_Full);
-	ethtool_link_ksettings_add_link_mode(link, supported, 100baseT_Full);
+	/* ethtool's first four link modes are 10 and 100 Mb/s, at half and full duplex. */
+	bitmap_set(link->link_modes.supported, 0, 4);
 	link->base.speed = SPEED_100;
 	link->base.duplex = DUPLEX_FULL;
 
