@@ -3,6 +3,7 @@
 
 import argparse
 import contextlib
+import io
 import json
 import math
 import os
@@ -115,6 +116,8 @@ def open_closed_streams() -> None:
 
 def execute(program: str, args: argparse.Namespace, failure_status: int = 1) -> int:
     open_closed_streams()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     for number in ENDING_SIGNALS:
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, signal.default_int_handler)

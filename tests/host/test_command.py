@@ -2,6 +2,7 @@
 """Both tools with their standard streams closed, full or broken."""
 
 import os
+import shlex
 import subprocess
 import sys
 
@@ -46,6 +47,12 @@ def test_a_full_output_is_one_plain_error(line, status, said):
 @pytest.mark.parametrize("streams", ["<&-", "<&- 2>&-", "</dev/null 2>/dev/full"])
 def test_a_closed_input_is_empty_and_questions_need_no_listener(streams):
     assert shell(f'$PYTHON -c "$ASKS" {streams}')[:2] == (0, "'' False True\n")
+
+
+def test_a_letter_that_the_locale_lacks_is_escaped():
+    program = ASKS.replace("repr(sys.stdin.readline())", "chr(246)")
+    assert shell(f"PYTHONIOENCODING=ascii $PYTHON -c {shlex.quote(program)} <&-")[:2] == \
+        (0, "\\xf6 False True\n")
 
 
 def test_a_reader_that_has_left_is_no_cause_for_a_message():
