@@ -217,6 +217,14 @@ def test_on_and_off_at_8_by_32_reaches_250_hz(board, kind, wiring):
     assert 0.08 < min(light) and max(light) < 1 / 8 and max(light) / min(light) <= 1.02
 
 
+@pytest.mark.needs("faults")
+@BOTH_BUSES
+def test_detection_works_behind_a_decoders_enable(board, wiring):
+    chain = small(board, "enable-and-oe", wiring, open="3,20")
+    chain["fault_detect"] = 1
+    assert chain["faults"] == "3,20" and is_off(chain)
+
+
 SLEEPING_OE = {"oe-gpios": ["expander", 8, 1]}
 CONTROLLER = {"gpio-controller": True, "#gpio-cells": 2}
 
