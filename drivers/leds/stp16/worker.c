@@ -15,12 +15,14 @@
 #include <linux/device.h>
 #include <linux/err.h>
 #include <linux/hrtimer.h>
+#include <linux/kernel_stat.h>
 #include <linux/kthread.h>
 #include <linux/minmax.h>
 #include <linux/overflow.h>
 #include <linux/pm_qos.h>
 #include <linux/ratelimit.h>
 #include <linux/sched.h>
+#include <linux/smp.h>
 
 #include "chain.h"
 #include "engine.h"
@@ -58,6 +60,8 @@ enum stp16_request {
  * @lending: @loan comes before that
  * @error: what the engine returned in the interrupt, for the thread to handle
  * @woken: the timer has queued @work
+ * @irqs: the number of interrupts that its CPU had taken when it last expired
+ * @spent_ns: the time that its handler had worked in that interrupt when it returned
  * @latency: keeps the CPUs out of their deep idle states
  * @awake: that request is in force, and the bus is kept awake too
  * @retry_ms: the wait after the last error; 0 while the bus works
@@ -78,6 +82,8 @@ struct stp16_worker {
 	bool lending;
 	int error;
 	bool woken;
+	unsigned long irqs;
+	s64 spent_ns;
 	struct pm_qos_request latency;
 	bool awake;
 	unsigned int retry_ms;
@@ -257,14 +263,25 @@ static void stp16_spin(ktime_t now, ktime_t until)
 		ndelay(ktime_sub(until, now));
 }
 
+/*
+ * The time that the handler has already taken in this interrupt. The timer core calls it
+ * again, with interrupts still off, if other timers have run until its new expiry.
+ */
+static s64 stp16_spent_ns(struct stp16_worker *w)
+{
+	unsigned long irqs = kstat_cpu_irqs_sum(smp_processor_id());
+
+	return xchg(&w->irqs, irqs) == irqs ? w->spent_ns : 0;
+}
+
 static enum hrtimer_restart stp16_timer_expired(struct hrtimer *timer)
 {
 	struct stp16_worker *w = container_of(timer, struct stp16_worker, timer);
 	struct stp16_stopwatch *watch = &w->chain->watch;
-	ktime_t began = stp16_stopwatch_enter_irq(watch, hrtimer_get_expires(timer));
-	ktime_t now = began, at, expiry;
+	ktime_t now = stp16_stopwatch_enter_irq(watch, hrtimer_get_expires(timer));
+	ktime_t began = ktime_sub_ns(now, stp16_spent_ns(w)), at, expiry;
 
-	while (READ_ONCE(w->running)) {
+	for (w->spent_ns = 0; READ_ONCE(w->running); w->spent_ns = ktime_sub(now, began)) {
 		at = stp16_next_at(w);
 		expiry = stp16_expiry(w, at);
 		if (!ktime_after(expiry, now) && !stp16_next_fits_irq(w)) {
@@ -275,7 +292,7 @@ static enum hrtimer_restart stp16_timer_expired(struct hrtimer *timer)
 
 		if (ktime_after(expiry, now) ||
 		    !stp16_fits_irq(ktime_sub(max(at, now), began) + w->next.takes_ns)) {
-			/* With a nearer expiry, the timer core would not let interrupts in. */
+			/* Leaving an interrupt takes about as long as entering one. */
 			now = ktime_add_ns(now, stp16_stopwatch_late_ns(watch, true));
 			hrtimer_set_expires(timer, max(expiry, now));
 			return HRTIMER_RESTART;

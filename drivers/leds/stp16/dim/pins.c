@@ -27,18 +27,22 @@
 #include "../engine.h"
 #include "pins.h"
 
-/* Enough for the gate, LE, a decoder's lines, and one read of a pin behind PCIe */
-#define STP16_EDGES_IN_A_STEP	16
+/* A step sets LE twice and the gate once. In the dark it also selects a row and reads a pin. */
+#define STP16_EDGES_IN_LIGHT	3
+#define STP16_EDGES_IN_DARK	16
 
 static bool stp16_is_latched(const struct stp16_pins *pins, const struct stp16_step *step)
 {
 	return stp16_wire_holds(pins->wire, &pins->wire->latched, step->pattern, step->row);
 }
 
-/* Whether a chip that may hold all zeros gets a one */
+/* Whether a chip that may hold all zeros gets a one. Without a gate, nothing can wait for it. */
 static bool stp16_wakes_a_chip(const struct stp16_pins *pins, const u8 *pattern)
 {
 	const struct stp16_content *latched = &pins->wire->latched;
+
+	if (!stp16_is_gated(&pins->wiring))
+		return false;
 
 	for (size_t i = 0; i < pins->wire->len; i += pins->chip_len)
 		if ((!latched->known || !memchr_inv(&latched->pattern[i], 0, pins->chip_len)) &&
@@ -84,19 +88,40 @@ ktime_t stp16_pins_step_due(const struct stp16_pins *pins, const struct stp16_st
 	return due;
 }
 
-/* The longest that stp16_pins_show_step() takes, or STP16_SLEEPS */
+/* Whether a step that needs no transfer closes the gate before it begins */
+static bool stp16_switches_in_dark(const struct stp16_pins *pins, const struct stp16_step *step)
+{
+	return stp16_begins_in_dark(pins, step) || stp16_is_latched(pins, step) ||
+	       stp16_wakes_a_chip(pins, step->pattern);
+}
+
+static bool stp16_follows_darkness(const struct stp16_pins *pins, const struct stp16_step *step)
+{
+	return step->at != step->after || (stp16_is_gated(&pins->wiring) && !pins->wire->lit);
+}
+
+/* The time in an interrupt to allow for stp16_pins_show_step(), or STP16_SLEEPS */
 s64 stp16_pins_step_ns(const struct stp16_pins *pins, const struct stp16_step *step)
 {
 	const struct stp16_wire *wire = pins->wire;
-	s64 ns = STP16_EDGES_IN_A_STEP * stp16_oe_edge_ns(pins->oe) + pins->wiring.wake_ns;
+	s64 edge_ns = stp16_oe_edge_ns(pins->oe), ns;
 
 	if (gpiod_cansleep(wire->oe) || (!pins->shifts_ahead && !stp16_is_latched(pins, step)))
 		return STP16_SLEEPS;
 
+	if (stp16_switches_in_dark(pins, step))
+		ns = STP16_EDGES_IN_DARK * edge_ns + pins->wiring.wake_ns;
+	else
+		ns = STP16_EDGES_IN_LIGHT * edge_ns;
 	if (!stp16_rows_is_selected(wire->rows, step->row))
 		ns += pins->wiring.row_ns;
 
-	return step->ending == STP16_PULSED ? ns + step->width_ns : ns;
+	/* Other interrupts do least harm in the dark, so a short plane gets the time to end too. */
+	if (step->ending == STP16_PULSED ||
+	    (stp16_follows_darkness(pins, step) && stp16_fits_irq(ns + step->width_ns)))
+		ns += step->width_ns;
+
+	return ns;
 }
 
 /* Blanks the chain, and waits until no LED can light from a new pattern. */
@@ -151,17 +176,16 @@ static int stp16_switch_in_light(struct stp16_pins *pins, const struct stp16_ste
 static int stp16_switch(struct stp16_pins *pins, const struct stp16_step *step,
 			struct stp16_outcome *outcome)
 {
-	bool wakes = stp16_is_gated(&pins->wiring) && stp16_wakes_a_chip(pins, step->pattern);
 	int ret;
 
-	if (!wakes && !stp16_begins_in_dark(pins, step) && !stp16_is_latched(pins, step))
+	if (!stp16_switches_in_dark(pins, step))
 		return stp16_switch_in_light(pins, step, outcome);
 
 	ret = stp16_go_dark(pins);
 	if (ret)
 		return ret;
 
-	ret = stp16_switch_in_dark(pins, step, wakes);
+	ret = stp16_switch_in_dark(pins, step, stp16_wakes_a_chip(pins, step->pattern));
 	if (ret)
 		return ret;
 
