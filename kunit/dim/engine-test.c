@@ -18,7 +18,7 @@
 #define SEEDS		20
 #define MS		NSEC_PER_MSEC
 
-#define PULSES		.wake_ns = 3000, .min_pulse_ns = 200
+#define PULSES		.wake_ns = 3000, .min_pulse_ns = 200, .min_lit_ns = STP16_MAX_PULSE_NS
 
 static const struct machine_case {
 	const char *name;
@@ -327,7 +327,8 @@ static void the_faintest_led_is_never_dark_for_25_ms(struct kunit *test)
 
 	/* Only /OE can pulse. Without it, a faint plane saves up for as long as it takes. */
 	if (!stp16_is_gated(&m->kind->wiring)) {
-		KUNIT_EXPECT_EQ(test, stp16_timetable_max_bits(&m->table, 1), STP16_MAX_BITS);
+		KUNIT_EXPECT_EQ(test, stp16_timetable_max_bits(&m->table, m->settings),
+				STP16_MAX_BITS);
 		return;
 	}
 
@@ -335,7 +336,7 @@ static void the_faintest_led_is_never_dark_for_25_ms(struct kunit *test)
 		m = power_up(test, global);
 		m->settings[STP16_SET_GLOBAL] = global;
 		m->duties[0] = 1;
-		scramble(m, 1, stp16_timetable_max_bits(&m->table, global));
+		scramble(m, 1, stp16_timetable_max_bits(&m->table, m->settings));
 		run_for(m, 200 * MS);
 		KUNIT_ASSERT_LE_MSG(test, max(m->longest_dark_ns[0], m->now - m->last_light[0]),
 				    25 * MS, "global %u", global);

@@ -27,5 +27,5 @@ leds-stp16-core-$(CONFIG_LEDS_STP16_DIM) += \
 
 leds-stp16-gpio-y := gpio.o
 
-leds-stp16-spi-y := spi.o
+leds-stp16-spi-y := spi.o spi-bus.o
 leds-stp16-spi-$(CONFIG_LEDS_STP16_FAULTS) += spi-pad.o

@@ -11,6 +11,7 @@
 #include <linux/delay.h>
 #include <linux/gpio/consumer.h>
 #include <linux/pm.h>
+#include <linux/time64.h>
 #include <linux/types.h>
 
 #include "pattern.h"
@@ -29,6 +30,9 @@
 
 /* An STP16DPP05 sleeps while it holds all zeros. ST gives no time for waking. */
 #define STP16_WAKE_NS		3000
+
+/* 32-bit Arm and PowerPC delay in whole microseconds. */
+#define STP16_DELAY_STEP_NS	(IS_ENABLED(CONFIG_ARM) || IS_ENABLED(CONFIG_PPC32) ? 1000U : 1U)
 
 struct attribute_group;
 struct device;
@@ -94,9 +98,18 @@ struct stp16_bus {
 
 static inline void stp16_edge_delay(void)
 {
-	/* 32-bit Arm would wait a whole microsecond, and takes long enough to set a GPIO. */
-	if (!IS_ENABLED(CONFIG_ARM))
+	/* A whole microsecond is too long, and such CPUs take long enough to set a GPIO. */
+	if (STP16_DELAY_STEP_NS == 1)
 		ndelay(STP16_EDGE_NS);
+}
+
+/* On arm64, x86 and MIPS, ndelay() is a sixth too long. udelay() is not. */
+static inline void stp16_delay(u32 ns)
+{
+	if (ns >= NSEC_PER_USEC)
+		udelay(ns / NSEC_PER_USEC);
+	if (ns % NSEC_PER_USEC)
+		ndelay(ns % NSEC_PER_USEC);
 }
 
 /* With a delay timer of 1 MHz, as on the first Raspberry Pis, a delay can be 2 us short. */

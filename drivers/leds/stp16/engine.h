@@ -23,12 +23,14 @@ struct stp16_chain;
  * @at: when, or STP16_NEVER
  * @takes_ns: the longest that it takes if it can be done in an interrupt, or STP16_SLEEPS
  * @yield_at: from when other work may have the wire instead; STP16_NEVER within a period
+ * @exact: even another interrupt's delay would be seen, so an interrupt should wait for @at
  * @periodic: the light depends on the engine being called on time
  */
 struct stp16_due {
 	ktime_t at;
 	s64 takes_ns;
 	ktime_t yield_at;
+	bool exact;
 	bool periodic;
 };
 

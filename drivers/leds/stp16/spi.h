@@ -5,8 +5,12 @@
 #include <linux/cache.h>
 #include <linux/container_of.h>
 #include <linux/types.h>
+#include <linux/units.h>
 
 #include "bus.h"
+
+/* SDO follows CLK too slowly for more. */
+#define STP16_READ_HZ		(10 * HZ_PER_MHZ)
 
 struct spi_device;
 struct stp16_pad;
@@ -32,10 +36,14 @@ static inline struct stp16_spi *to_stp16_spi(struct stp16_bus *bus)
 	return container_of(bus, struct stp16_spi, bus);
 }
 
+/* spi-bus.c */
+extern const struct stp16_bus_ops stp16_spi_ops;
+
 int stp16_spi_shift(struct stp16_bus *bus, const u8 *tx, u8 *rx, size_t len);
 void stp16_spi_keep_awake(struct stp16_bus *bus, bool awake);
 bool stp16_spi_needs_bus(struct spi_device *spi, const char *property);
 
+/* spi-pad.c */
 #if IS_ENABLED(CONFIG_LEDS_STP16_FAULTS)
 int stp16_spi_find_pad(struct stp16_spi *priv);
 #else

@@ -35,10 +35,15 @@ s64 stp16_stopwatch_late_ns(const struct stp16_stopwatch *watch, bool in_irq)
 /* Goes on in the timer's handler, and returns the present time. */
 ktime_t stp16_stopwatch_enter_irq(struct stp16_stopwatch *watch, ktime_t expiry)
 {
+	s64 late_ns;
+
 	watch->now = ktime_get();
 	watch->expiry = expiry;
-	stp16_usual_note(&watch->irq, ktime_sub(watch->now, expiry));
-	watch->late_max_ns = max(watch->late_max_ns, ktime_sub(watch->now, expiry));
+	late_ns = ktime_sub(watch->now, expiry);
+	watch->late_max_ns = max(watch->late_max_ns, late_ns);
+
+	/* A very short time proves nothing here: another timer may have caused the interrupt. */
+	stp16_usual_note(&watch->irq, max(late_ns, watch->irq.ns >> 1));
 	watch->cpu_ns += stp16_stopwatch_late_ns(watch, true);
 
 	return watch->now;

@@ -14,7 +14,7 @@
 #include <linux/moduleparam.h>
 #include <linux/property.h>
 #include <linux/string.h>
-#include <linux/time64.h>
+#include <linux/timekeeping.h>
 
 #include "wire.h"
 
@@ -101,10 +101,26 @@ static int stp16_lower_le(struct stp16_wire *wire)
 	return wire->le ? stp16_pin_set(wire->le, 0) : 0;
 }
 
+static int stp16_strobe_le(struct stp16_wire *wire)
+{
+	int ret;
+
+	if (!gpiod_cansleep(wire->le))
+		return stp16_pin_strobe(wire->le);
+
+	ret = gpiod_set_value_cansleep(wire->le, 1);
+	if (ret)
+		return ret;
+
+	wire->le_rose_at = ktime_get();
+
+	return gpiod_set_value_cansleep(wire->le, 0);
+}
+
 /* Latches the pattern that has just been shifted in. */
 int stp16_wire_latch(struct stp16_wire *wire)
 {
-	int ret = wire->le ? stp16_pin_strobe(wire->le) : 0;
+	int ret = wire->le ? stp16_strobe_le(wire) : 0;
 
 	/* Other devices get the clock next. */
 	if (ret)
@@ -289,6 +305,13 @@ int stp16_wire_reset(struct stp16_wire *wire)
 		return ret;
 
 	return stp16_wire_light(wire, !stp16_is_dark(wire, wire->lines));
+}
+
+/* Keeps a GPIO line from bringing the last plane back, which nothing would dim or end. */
+void stp16_wire_drop_leds(struct stp16_wire *wire)
+{
+	stp16_wire_forget(wire);
+	memset(wire->latched.pattern, 0, wire->len);
 }
 
 /* Loads the LEDs' pattern again with the GPIO lines, and blanks the chain if nothing is on. */

@@ -4,6 +4,7 @@
 
 #include <linux/cleanup.h>
 #include <linux/irqflags.h>
+#include <linux/ktime.h>
 #include <linux/types.h>
 
 #include "bus.h"
@@ -33,6 +34,7 @@ struct stp16_content {
  * @lit: the gate may be asserted
  * @shifted: what the shift registers hold, unless another device on the bus has sent since
  * @latched: what the latches hold
+ * @le_rose_at: when an LE that sleeps last rose, which is long before a load ends
  * @lines: the GPIO lines that are on, which join every pattern; NULL if the chain has none
  * @merged: room for a pattern with @lines or with a row register's stages
  */
@@ -48,6 +50,7 @@ struct stp16_wire {
 	bool lit;
 	struct stp16_content shifted;
 	struct stp16_content latched;
+	ktime_t le_rose_at;
 	u8 *lines;
 	u8 *merged;
 };
@@ -89,6 +92,7 @@ void stp16_wire_settle(struct stp16_wire *wire, u32 ns);
 int stp16_wire_select_row(struct stp16_wire *wire, unsigned int row);
 int stp16_wire_show(struct stp16_wire *wire, const u8 *pattern);
 int stp16_wire_reset(struct stp16_wire *wire);
+void stp16_wire_drop_leds(struct stp16_wire *wire);
 int stp16_wire_latch_lines(struct stp16_wire *wire);
 void stp16_wire_panic(struct stp16_wire *wire);
 

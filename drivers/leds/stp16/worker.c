@@ -11,13 +11,14 @@
 
 #include <linux/atomic.h>
 #include <linux/bitops.h>
-#include <linux/delay.h>
+#include <linux/cleanup.h>
 #include <linux/device.h>
 #include <linux/err.h>
 #include <linux/hrtimer.h>
 #include <linux/kernel_stat.h>
 #include <linux/kthread.h>
 #include <linux/minmax.h>
+#include <linux/mutex.h>
 #include <linux/overflow.h>
 #include <linux/pm_qos.h>
 #include <linux/ratelimit.h>
@@ -33,6 +34,9 @@
 
 /* A CPU that takes longer to leave its idle state makes the faintest LEDs waver. */
 #define STP16_EXIT_LATENCY_US	10
+
+/* With a nearer expiry, the timer core would go on with interrupts off. */
+#define STP16_MIN_PAUSE_NS	(3 * NSEC_PER_USEC)
 
 /* A loan keeps the LEDs dark and the bus locked, so loans take at most this part of the time. */
 #define STP16_LOAN_ONE_IN	8
@@ -53,6 +57,7 @@ enum stp16_request {
  * @kworker: the thread
  * @work: does what is due, in the thread
  * @timer: expires when something is due
+ * @call_lock: lets in one call at a time, so that the thread rests between two
  * @running: the engine may be advanced
  * @requests: bits of &enum stp16_request
  * @loan: the work that waits for the wire, or NULL
@@ -74,6 +79,7 @@ struct stp16_worker {
 	struct kthread_worker *kworker;
 	struct kthread_work work;
 	struct hrtimer timer;
+	struct mutex call_lock;	/* the thread may be real-time */
 	bool running;
 	unsigned long requests;
 	struct stp16_loan *loan;
@@ -148,6 +154,7 @@ static int stp16_reset_if_needed(struct stp16_chain *chain)
 static void stp16_abandon(struct stp16_chain *chain)
 {
 	chain->engine->stop(chain);
+	stp16_wire_drop_leds(&chain->wire);
 	set_bit(STP16_MUST_RESET, &chain->worker->requests);
 }
 
@@ -260,7 +267,7 @@ static ktime_t stp16_expiry(const struct stp16_worker *w, ktime_t at)
 static void stp16_spin(ktime_t now, ktime_t until)
 {
 	if (ktime_before(now, until))
-		ndelay(ktime_sub(until, now));
+		stp16_delay(ktime_sub(until, now));
 }
 
 /*
@@ -290,10 +297,10 @@ static enum hrtimer_restart stp16_timer_expired(struct hrtimer *timer)
 			break;
 		}
 
-		if (ktime_after(expiry, now) ||
+		if ((ktime_after(expiry, now) && !(w->next.exact && stp16_next_fits_irq(w))) ||
 		    !stp16_fits_irq(ktime_sub(max(at, now), began) + w->next.takes_ns)) {
 			/* Leaving an interrupt takes about as long as entering one. */
-			now = ktime_add_ns(now, stp16_stopwatch_late_ns(watch, true));
+			now += max_t(s64, stp16_stopwatch_late_ns(watch, true), STP16_MIN_PAUSE_NS);
 			hrtimer_set_expires(timer, max(expiry, now));
 			return HRTIMER_RESTART;
 		}
@@ -398,6 +405,8 @@ int stp16_worker_call(struct stp16_chain *chain, int (*call)(struct stp16_chain 
 {
 	struct stp16_call waiting = { .chain = chain, .call = call, .data = data };
 
+	guard(mutex)(&chain->worker->call_lock);
+
 	kthread_init_work(&waiting.work, stp16_call_work);
 	kthread_queue_work(chain->worker->kworker, &waiting.work);
 	kthread_flush_work(&waiting.work);
@@ -471,10 +480,15 @@ static void stp16_worker_destroy(void *kworker)
 int stp16_worker_init(struct stp16_chain *chain)
 {
 	struct stp16_worker *w;
+	int ret;
 
 	w = devm_kzalloc(chain->dev, struct_size(w, retained, chain->wire.len), GFP_KERNEL);
 	if (!w)
 		return -ENOMEM;
+
+	ret = devm_mutex_init(chain->dev, &w->call_lock);
+	if (ret)
+		return ret;
 
 	w->chain = chain;
 	w->next = stp16_due_at(0);

@@ -10,19 +10,25 @@
 /* The first period is laid out with the time of a load. Of two, a stall spoils only one. */
 static int stp16_time_loads(struct stp16_chain *chain)
 {
+	struct stp16_dim *dim = chain->dim;
 	s64 first_ns, second_ns;
 	int ret;
 
-	ret = stp16_pins_load(&chain->dim->pins, NULL, &first_ns);
+	ret = stp16_pins_load(&dim->pins, NULL, &first_ns);
 	if (!ret)
-		ret = stp16_pins_load(&chain->dim->pins, NULL, &second_ns);
+		ret = stp16_pins_load(&dim->pins, NULL, &second_ns);
 	if (ret)
 		return dev_err_probe(chain->dev, ret, "cannot clear the chain over its bus\n");
 
-	stp16_timetable_note_load(&chain->dim->table, min(first_ns, second_ns));
+	stp16_timetable_note_load(&dim->table, min(first_ns, second_ns));
 
 	/* A bit costs two settings of CLK, and one of SDI if it differs from the bit before. */
-	chain->dim->dearest_ns = min(first_ns, second_ns) * 3 >> 1;
+	dim->dearest_ns = min(first_ns, second_ns) * 3 >> 1;
+
+	/* One interrupt can begin a short plane, shift the next in, and latch that on time. */
+	dim->table.wiring.min_lit_ns = STP16_MAX_PULSE_NS;
+	if (stp16_runs_in_irq(dim))
+		dim->table.wiring.min_lit_ns = min_t(s64, dim->dearest_ns, STP16_MAX_PULSE_NS);
 
 	return 0;
 }
@@ -84,6 +90,9 @@ int stp16_dim_init(struct stp16_chain *chain)
 	if (!IS_ENABLED(CONFIG_HIGH_RES_TIMERS))
 		dev_warn(chain->dev,
 			 "no high-resolution timers: planes and rows will stay lit too long\n");
+
+	if (chain->wire.rows && !stp16_pins_are_irq_safe())
+		dev_warn(chain->dev, "max_irq_us is 0: a real-time task can keep a row lit\n");
 
 	raw_spin_lock_init(&dim->stats.lock);
 	stp16_settings_take(&dim->settings, &dim->scene);

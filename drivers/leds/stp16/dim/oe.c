@@ -8,7 +8,6 @@
 
 #include <linux/atomic.h>
 #include <linux/cleanup.h>
-#include <linux/delay.h>
 #include <linux/device.h>
 #include <linux/gpio/consumer.h>
 #include <linux/hrtimer.h>
@@ -19,9 +18,6 @@
 #include "../usual.h"
 #include "../wire.h"
 #include "pins.h"
-
-/* 32-bit Arm delays in whole microseconds. */
-#define STP16_DELAY_STEP_NS	(IS_ENABLED(CONFIG_ARM) ? 1000U : 1U)
 
 /* The coarsest clock that a pulse may be timed with */
 #define STP16_CLOCK_STEP_NS	2000
@@ -166,7 +162,7 @@ static int stp16_oe_pulse(struct stp16_oe *oe, struct stp16_outcome *outcome)
 	if (ret)
 		return ret;
 
-	ndelay(delay_ns);
+	stp16_delay(delay_ns);
 	ret = stp16_oe_end_light(oe);
 	if (ret)
 		return ret;

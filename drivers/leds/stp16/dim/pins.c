@@ -232,6 +232,7 @@ static int stp16_load_whole(struct stp16_pins *pins, const struct stp16_step *st
 static int stp16_load_step(struct stp16_pins *pins, const struct stp16_step *step,
 			   struct stp16_outcome *outcome)
 {
+	struct stp16_wire *wire = pins->wire;
 	int ret;
 
 	if (pins->wiring.switching == STP16_BY_GATE_AND_LE) {
@@ -243,7 +244,15 @@ static int stp16_load_step(struct stp16_pins *pins, const struct stp16_step *ste
 	if (ret || !stp16_is_gated(&pins->wiring))
 		return ret;
 
-	return stp16_oe_show(pins->oe, step, false, outcome);
+	ret = stp16_oe_show(pins->oe, step, false, outcome);
+
+	/* Any light since a slow LE rose has been the new plane's. */
+	if (!ret && wire->le && ktime_after(outcome->off, wire->le_rose_at)) {
+		outcome->on -= ktime_sub(outcome->off, wire->le_rose_at);
+		outcome->off = wire->le_rose_at;
+	}
+
+	return ret;
 }
 
 /**

@@ -58,6 +58,7 @@ enum stp16_switching {
  * @fade_ns: the longest that the light lasts after the gate has closed; 0 for /OE
  * @wake_ns: the waits of a latch in the dark: that one, and the one for chips to wake
  * @min_pulse_ns: the shortest pulse that the gate can give
+ * @min_lit_ns: the shortest plane that the next latch can be trusted to end on time
  */
 struct stp16_wiring {
 	enum stp16_switching switching;
@@ -66,6 +67,7 @@ struct stp16_wiring {
 	u32 fade_ns;
 	u32 wake_ns;
 	u32 min_pulse_ns;
+	u32 min_lit_ns;
 };
 
 static inline bool stp16_is_gated(const struct stp16_wiring *wiring)
@@ -246,7 +248,7 @@ const u8 *stp16_plane_pattern(const struct stp16_picture *picture, unsigned int 
 			      unsigned int plane);
 
 /* timetable.c */
-unsigned int stp16_timetable_max_bits(const struct stp16_timetable *t, u32 global);
+unsigned int stp16_timetable_max_bits(const struct stp16_timetable *t, const u32 *settings);
 s64 stp16_time_within_limits(u32 cpu_percent, s64 cpu_ns, s64 bus_ns);
 bool stp16_timetable_is_pulse(const struct stp16_timetable *t, s64 width_ns);
 void stp16_timetable_note_load(struct stp16_timetable *t, s64 load_ns);

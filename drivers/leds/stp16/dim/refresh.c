@@ -61,7 +61,7 @@ static void stp16_take_scene(struct stp16_chain *chain)
 		stp16_timetable_restart(&dim->table, true);
 
 	bits = min(stp16_duty_bits(&dim->scene, chain->multicolor || dim->pins.pwm),
-		   stp16_timetable_max_bits(&dim->table, settings[STP16_SET_GLOBAL]));
+		   stp16_timetable_max_bits(&dim->table, settings));
 	stp16_calc_duties(dim->duties, &dim->scene, bits);
 	stp16_plan(&dim->picture, dim->duties, bits);
 }
@@ -226,6 +226,7 @@ static void stp16_announce_step(struct stp16_dim *dim, struct stp16_due *next)
 		stp16_announce(dim, STP16_SHOW,
 			       stp16_pins_step_due(pins, step, stp16_timetable_load_ns(&dim->table)),
 			       stp16_pins_step_ns(pins, step), next);
+		next->exact = dim->brief && step->at == step->after;
 	}
 
 	if (ktime_after(max(next->at, pins->watch->now), look_at)) {
@@ -330,6 +331,7 @@ static int stp16_show(struct stp16_dim *dim, struct stp16_due *next)
 	stp16_schedule_shown(&dim->schedule, &dim->step, &outcome);
 	if (outcome.load_ns)
 		stp16_note_load(dim, outcome.load_ns);
+	dim->brief = dim->step.ending != STP16_PULSED && stp16_fits_irq(dim->step.width_ns);
 	dim->stats.planes++;
 	stp16_find_step(dim, next);
 

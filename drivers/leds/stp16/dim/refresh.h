@@ -72,6 +72,7 @@ enum stp16_task {
  * @dearest_ns: the longest that shifting a pattern ahead can take
  * @task: what the next advance does
  * @step: the step that is to be shown next
+ * @brief: the plane that is lit until then is short enough for one interrupt
  * @running: periods are being shown
  * @in_period: one has begun, and not yet ended
  * @stale: the pins may not show @scene
@@ -94,6 +95,7 @@ struct stp16_dim {
 	s64 dearest_ns;
 	enum stp16_task task;
 	struct stp16_step step;
+	bool brief;
 	bool running;
 	bool in_period;
 	bool stale;
@@ -107,6 +109,11 @@ struct stp16_dim {
 static inline s64 stp16_shift_ns(const struct stp16_dim *dim)
 {
 	return max(dim->dearest_ns, stp16_timetable_load_ns(&dim->table));
+}
+
+static inline bool stp16_runs_in_irq(const struct stp16_dim *dim)
+{
+	return dim->pins.shifts_ahead && stp16_fits_irq(stp16_shift_ns(dim));
 }
 
 /* refresh.c */

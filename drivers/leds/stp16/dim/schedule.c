@@ -77,6 +77,13 @@ static s64 stp16_join_places(const struct stp16_schedule *s, struct stp16_step *
 	return share_ns;
 }
 
+/* Whether the place after a step is lit, so that its latch can end the step */
+static bool stp16_is_followed(const struct stp16_schedule *s, const struct stp16_step *step)
+{
+	return step->next < s->table->count &&
+	       stp16_plane_pattern(s->picture, s->row, s->table->places[step->next].plane);
+}
+
 /* Pays in @share_ns, and says for how long to light. Returns false if that is too short to show. */
 static bool stp16_size_step(const struct stp16_schedule *s, s64 share_ns, struct stp16_step *step)
 {
@@ -96,7 +103,8 @@ static bool stp16_size_step(const struct stp16_schedule *s, s64 share_ns, struct
 	step->limit_ns = step->width_ns;
 	if (!timed) {
 		step->ending = STP16_STAYS;
-	} else if (stp16_timetable_is_pulse(t, step->width_ns)) {
+	} else if (stp16_timetable_is_pulse(t, step->width_ns) ||
+		   (step->width_ns < STP16_MAX_PULSE_NS && !stp16_is_followed(s, step))) {
 		step->ending = step->width_ns > STP16_MAX_PULSE_NS ? STP16_TIMED : STP16_PULSED;
 	} else {
 		/* If latching may sleep, it is not known which plane an overstay has lit. */

@@ -17,7 +17,7 @@ static u32 stp16_rate(unsigned int periods, s64 time_ns)
 
 static void stp16_publish(struct stp16_dim *dim, u32 hz, u32 cpu_permille)
 {
-	bool in_irq = dim->pins.shifts_ahead && stp16_fits_irq(stp16_shift_ns(dim));
+	bool in_irq = stp16_runs_in_irq(dim);
 	const struct stp16_stopwatch *watch = dim->pins.watch;
 	struct stp16_stats *stats = &dim->stats;
 

@@ -22,6 +22,7 @@
  */
 
 #include <kunit/visibility.h>
+#include <linux/bits.h>
 #include <linux/export.h>
 #include <linux/log2.h>
 #include <linux/math64.h>
@@ -40,6 +41,9 @@
  */
 #define STP16_PLAIN_RESERVE	(STP16_WHOLE / 5)
 #define STP16_ROWS_RESERVE	(STP16_WHOLE / 9)
+
+/* Where that reserve would make the period flicker, it may grow to this. */
+#define STP16_SLOW_RESERVE	(STP16_WHOLE / 2)
 
 /* The eye does not see light drift by 1 % in 40 ms, or the period by 2 % in a period. */
 #define STP16_RESERVE_SWEEP_NS	(4ULL * NSEC_PER_SEC)
@@ -79,24 +83,10 @@ s64 stp16_time_within_limits(u32 cpu_percent, s64 cpu_ns, s64 bus_ns)
 }
 EXPORT_SYMBOL_IF_KUNIT(stp16_time_within_limits);
 
-/* The most planes of which the faintest still has the light to pulse every STP16_MAX_DARK_NS */
-unsigned int stp16_timetable_max_bits(const struct stp16_timetable *t, u32 global)
-{
-	u32 pulses;
-
-	if (!stp16_is_gated(&t->wiring))
-		return STP16_MAX_BITS;
-
-	pulses = STP16_MAX_DARK_NS / STP16_FULL * global / t->wiring.rows / t->wiring.min_pulse_ns;
-
-	return clamp(ilog2(pulses + 1), 1, STP16_MAX_BITS);
-}
-EXPORT_SYMBOL_IF_KUNIT(stp16_timetable_max_bits);
-
 /* Whether the gate ends a plane: no load could follow in time, or a late timer adds too much. */
 bool stp16_timetable_is_pulse(const struct stp16_timetable *t, s64 width_ns)
 {
-	return stp16_is_gated(&t->wiring) && width_ns < max_t(s64, t->room_ns, STP16_MAX_PULSE_NS);
+	return stp16_is_gated(&t->wiring) && width_ns < max_t(s64, t->room_ns, t->wiring.min_lit_ns);
 }
 
 /* The darkness after a plane, until the next one is in and its chips are awake */
@@ -161,6 +151,72 @@ static s64 stp16_fit_slot(const struct stp16_timetable *t, s64 slot_ns, unsigned
 	return enough_ns;
 }
 
+static u32 stp16_usual_reserve(const struct stp16_timetable *t, const u32 *settings)
+{
+	return max(t->wiring.rows > 1 ? STP16_ROWS_RESERVE : STP16_PLAIN_RESERVE,
+		   STP16_WHOLE * settings[STP16_SET_CPU_PERCENT] / 300);
+}
+
+static s64 stp16_asked_slot_ns(const struct stp16_timetable *t, const u32 *settings)
+{
+	return NSEC_PER_SEC / settings[STP16_SET_HZ] / t->wiring.rows;
+}
+
+/* The longest slot that does not flicker, unless a longer one is asked for */
+static s64 stp16_steady_slot_ns(const struct stp16_timetable *t, const u32 *settings)
+{
+	return max_t(s64, stp16_asked_slot_ns(t, settings), STP16_MAX_DARK_NS / t->wiring.rows);
+}
+
+/**
+ * stp16_timetable_max_bits() - the most planes that can be shown without flicker
+ * @t: the timetable, which has been told of a load
+ * @settings: the settings
+ *
+ * The faintest plane must have the light for a pulse every STP16_MAX_DARK_NS. Planes
+ * beyond the eight of a level must also have room in a period of that length.
+ *
+ * Return: the number of planes.
+ */
+unsigned int stp16_timetable_max_bits(const struct stp16_timetable *t, const u32 *settings)
+{
+	u32 pulses = STP16_MAX_DARK_NS / STP16_FULL * settings[STP16_SET_GLOBAL] / t->wiring.rows;
+	s64 slot_ns = stp16_steady_slot_ns(t, settings);
+	u32 most = stp16_usual_reserve(t, settings);
+	unsigned int bits;
+
+	if (!stp16_is_gated(&t->wiring))
+		return STP16_MAX_BITS;
+
+	bits = clamp(ilog2(pulses / t->wiring.min_pulse_ns + 1), 1, STP16_MAX_BITS);
+	while (bits > BITS_PER_BYTE && stp16_needed_reserve(t, slot_ns, bits, most) > most)
+		bits--;
+
+	return bits;
+}
+EXPORT_SYMBOL_IF_KUNIT(stp16_timetable_max_bits);
+
+/* Returns the slot that @depth planes need, and in @reserve the part of it to keep dark. */
+static s64 stp16_choose_slot(const struct stp16_timetable *t, const u32 *settings,
+			     unsigned int depth, u32 *reserve)
+{
+	u32 most = stp16_usual_reserve(t, settings);
+	s64 slot_ns = stp16_fit_slot(t, stp16_asked_slot_ns(t, settings), depth, most);
+	s64 longest_ns = max_t(s64, stp16_steady_slot_ns(t, settings),
+			       div_u64(t->cost.ns, t->wiring.rows));
+
+	if (slot_ns <= longest_ns) {
+		*reserve = t->wiring.rows > 1 ? most : stp16_needed_reserve(t, slot_ns, depth, most);
+		return slot_ns;
+	}
+
+	/* Less light is better than flicker. */
+	slot_ns = stp16_fit_slot(t, longest_ns, depth, STP16_SLOW_RESERVE);
+	*reserve = stp16_needed_reserve(t, slot_ns, depth, STP16_SLOW_RESERVE);
+
+	return slot_ns;
+}
+
 static s64 stp16_approach(s64 value, s64 target, s64 step, bool at_once)
 {
 	return at_once ? target : value + clamp(target - value, -step, step);
@@ -170,10 +226,8 @@ static s64 stp16_approach(s64 value, s64 target, s64 step, bool at_once)
 static bool stp16_make_room(struct stp16_timetable *t, const u32 *settings, unsigned int depth)
 {
 	unsigned int rows = t->wiring.rows;
-	u32 most = max(rows > 1 ? STP16_ROWS_RESERVE : STP16_PLAIN_RESERVE,
-		       STP16_WHOLE * settings[STP16_SET_CPU_PERCENT] / 300);
-	s64 slot_ns = stp16_fit_slot(t, NSEC_PER_SEC / settings[STP16_SET_HZ] / rows, depth, most);
-	u32 reserve = rows > 1 ? most : stp16_needed_reserve(t, slot_ns, depth, most);
+	u32 reserve;
+	s64 slot_ns = stp16_choose_slot(t, settings, depth, &reserve);
 	s64 period_ns = max(slot_ns * rows, t->cost.ns);
 	bool flickers = max(period_ns, t->period_ns) > STP16_FLICKER_NS;
 	bool overdrawn = t->overdraft_ns == STP16_MAX_OVERDRAFT_NS && period_ns > t->period_ns;
@@ -231,6 +285,13 @@ static void stp16_add_places(struct stp16_timetable *t, unsigned int bits, s64 l
 		stp16_add_place(t, 0, tail_ns, &at_ns);
 }
 
+/* The time of a load is measured, and its jitter must not reach the light. */
+static void stp16_update_room(struct stp16_timetable *t)
+{
+	if (t->load.ns > t->room_ns || t->load.ns < t->room_ns - (t->room_ns >> 2))
+		t->room_ns = t->load.ns + (t->load.ns >> 4);
+}
+
 /**
  * stp16_timetable_lay_out() - make the timetable of the next period
  * @t: the timetable, which has been told of a load
@@ -247,9 +308,7 @@ void stp16_timetable_lay_out(struct stp16_timetable *t, const u32 *settings, uns
 	unsigned int depth;
 	bool fits;
 
-	/* The time of a load is measured, and its jitter must not reach the light. */
-	if (t->load.ns > t->room_ns || t->load.ns < t->room_ns - (t->room_ns >> 2))
-		t->room_ns = t->load.ns + (t->load.ns >> 4);
+	stp16_update_room(t);
 
 	if (greys)
 		t->greys_until = ktime_add_ns(now, STP16_GREYS_NS);
@@ -295,6 +354,8 @@ EXPORT_SYMBOL_IF_KUNIT(stp16_timetable_restart);
 void stp16_timetable_note_load(struct stp16_timetable *t, s64 load_ns)
 {
 	stp16_usual_note(&t->load, load_ns);
+	if (!t->room_ns)
+		stp16_update_room(t);
 }
 EXPORT_SYMBOL_IF_KUNIT(stp16_timetable_note_load);
 
