@@ -3,7 +3,7 @@
 obj-$(CONFIG_LEDS_STP16_KUNIT_TEST)	+= leds-stp16-test.o
 leds-stp16-test-y := board-fake.o chips-fake.o user-fake.o
 leds-stp16-test-y += leds-test.o lines-test.o power-test.o properties-test.o rext-test.o wire-test.o
-leds-stp16-test-y += panic-test.o
+leds-stp16-test-y += panic-test.o usual-test.o
 
 leds-stp16-test-$(CONFIG_LEDS_STP16_FAULTS) += faults/decode-test.o faults/detect-test.o
 leds-stp16-test-$(CONFIG_LEDS_STP16_FAULTS) += faults/modes-test.o

@@ -12,7 +12,8 @@ from pathlib import Path
 
 import pytest
 
-from rig.guest.board import EXPANDER_BASE, LEDS, Chain, add_led, chain_paths, overlay, write
+from rig.guest.board import (EXPANDER_BASE, LEDS, Chain, add_led, chain_paths, in_groups, overlay,
+                             write)
 
 ALL_WIRINGS = ["gpio", "spi", "three-wire"]
 DETECTING = ["gpio", "spi"]
@@ -42,13 +43,10 @@ def add_rgb(parent, outputs, props=None):
 
 
 def frame_only(board, wiring, chips, rows, decoder=False, **more):
-    """A matrix of which `frame` reaches every pixel through few class devices, eight to each."""
-    tree = board.wire_matrix(wiring, chips, rows, decoder, **more)
-    for first in range(0, 16 * chips * rows, 8):
-        led = add_led(tree.device(), first, name="multi-led")
-        for color in range(8):
-            add_led(led, first + color, {"color": color})
-    return board.bind(tree)
+    """A chain of which `frame` reaches every output through few class devices, eight to each."""
+    tree = (board.wire_matrix(wiring, chips, rows, decoder, **more) if rows > 1
+            else board.wire(wiring, chips, **more))
+    return board.bind(in_groups(tree, 16 * chips * rows))
 
 
 def add_supply(tree, name, microvolt, pin=None):

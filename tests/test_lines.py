@@ -201,6 +201,34 @@ def test_a_line_holds_through_suspend(board, log, wiring, parameters):
     assert ever_lit(chain.pins.measure(0.2)) == [0, 1, 2, 3, RELAY] and never_dropped(chain)
 
 
+@pytest.mark.parametrize("wiring", ALL_WIRINGS)
+def test_lines_that_are_off_stay_off_when_the_chips_lose_power(board, lines_of, wiring):
+    chain = board.bind(wire(board, wiring, off_in_suspend=1))
+    lines = lines_of(chain)
+    lines.request(RELAY, True, 1)
+    lines.set(RELAY, 0)
+    chain.show(LEVELS)
+    chain.pins.set("clear")
+    board.suspend()
+    time.sleep(0.05)
+    assert ever_lit(chain.pins.read()) == [0, 1, 2, 3]
+    lines.set(RELAY, 1)
+    assert RELAY in chain.lit(0)
+
+
+@pytest.mark.needs("dim")
+def test_a_line_does_not_light_the_plane_that_a_bus_failure_left(board, lines_of):
+    chain = board.bind(wire(board))
+    lines = lines_of(chain)
+    lines.request(RELAY, True, 0)
+    chain.show([254, 127, 1])
+    board.part.set(fail_buses=SPI_BUS, fail_count=-1)
+    time.sleep(1.1)
+    board.part.set(fail_buses=0)
+    lines.set(RELAY, 1)
+    assert ever_lit(chain.pins.measure(0.01)) == [RELAY]
+
+
 def test_frame_leaves_lines_alone(board):
     chain = board.bind(add_hog(wire(board)))
     chain.pins.set("clear")

@@ -19,9 +19,6 @@ pytestmark = pytest.mark.needs("dim")
 PERIOD_NS = 50_000
 LONGEST_DARK_NS = 25_000_000
 
-# As parts of full light: 80 pulses of 200 ns in a second, and 250 wake-ups of 2 µs
-PULSES_GRAIN, WAKING_LOSS = 80 * 200e-9, 250 * 2e-6
-
 PWM_FUNCTION = 3
 
 # Each wiring and each Pi, with and without oe-gpios
@@ -175,18 +172,15 @@ def test_the_period_grows_only_for_a_pulse_that_the_chips_would_miss(board):
     ("spi", 4, True, 2, "cie1931"), ("spi", 4, True, 16, "cie1931"),
     ("gpio", 5, True, 16, "cie1931"), ("spi", 5, True, 16, "cie1931,global=40")])
 def test_a_hand_over_is_a_small_step_and_no_flash(board, wiring, pi, oe_gpios, chips, parameters):
+    """From level 8 up, the light keeps within the planes' darkness and 5 %.
+
+    Levels 1 to 7 are a few rounded pulses. They may dip by a quarter, but must not flash.
+    """
     chain = bind(board, wiring, pi, oe_gpios, chips, parameters)
     darkness = pulses_darkness(board, chain)
-    # The planes of the faintest levels are few and rare pulses, or begin while a chip wakes.
-    coarseness = PULSES_GRAIN if oe_gpios else WAKING_LOSS
-    curve, missed = "cie1931" if "cie1931" in parameters else "linear", {}
-    for level in (1, 2, 3, 8, 128, 255):
-        asked = light_asked(curve, level, int(chain["global_brightness"]))
-        least, most = hand_over(chain, level)
-        dip = darkness + coarseness / asked + 0.05
-        if least < 1 - dip or most > 1.05 + PULSES_GRAIN / asked:
-            missed[level] = least, most
-    assert missed == {}
+    for levels, dip, rise in (((8, 16, 128, 255), darkness + 0.05, 0.05), ((1, 2, 3), 0.25, 0.1)):
+        seen = {level: hand_over(chain, level) for level in levels}
+        assert all(1 - dip <= least and most <= 1 + rise for least, most in seen.values()), seen
 
 
 def test_no_plane_is_dimmed_by_a_pwm_that_keeps_the_pad(board):
@@ -260,6 +254,21 @@ def test_suspend_and_resume(board, log, wiring, pi, oe_gpios):
         seen = chain.pins.measure(0.1)
         assert seen.duty()[:2] == pytest.approx([level / 255 for level in levels], rel=0.01)
         assert seen["clocks"] == 0
+
+
+@pytest.mark.parametrize("levels", [[], [51], [51, 204]], ids=["dark", "pwm", "planes"])
+@on_each_setup
+def test_suspend_with_a_pwm_that_must_be_disabled(board, log, wiring, pi, oe_gpios, levels):
+    """As an STM32's must. The chips lose power, and the disabled channel's level would light."""
+    board.pwm.set(refuses_suspend=1)
+    chain = bind(board, wiring, pi, oe_gpios, off_in_suspend=1)
+    chain.show(levels, 0.2)
+    chain.pins.set("clear")
+    board.suspend()
+    time.sleep(0.2)
+    assert "at suspend, chain0 has [] lit" in log()
+    assert ever_lit(chain.pins.read()) == list(range(len(levels)))
+    assert meters.look(chain.pins, 0.1).mean()[0] == pytest.approx(0.2 * bool(levels), rel=0.03)
 
 
 @pytest.mark.needs("faults")

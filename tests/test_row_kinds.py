@@ -59,8 +59,9 @@ def is_off(chain):
     return ever_lit(reading) == [] == reading.all("selected")
 
 
-def shows(chain, pixels, choices=(255,)):
-    chain.show([random.choice(choices) * (pixel in pixels) for pixel in range(chain.outputs)], 0.04)
+def shows(chain, pixels, choices=(255,), settle=0.04):
+    levels = [random.choice(choices) * (pixel in pixels) for pixel in range(chain.outputs)]
+    chain.show(levels, settle)
     return ever_lit(chain.pins.measure(0.04)) == sorted(pixels)
 
 
@@ -79,7 +80,8 @@ def test_displays_with_a_row_register(board, wiring, columns, rows, how):
     # Each pixel is lit in another choice of these pictures, so no two can have changed places.
     for bit in range((pixels - 1).bit_length()):
         assert shows(chain, {pixel for pixel in range(pixels) if pixel >> bit & 1})
-    assert shows(chain, {0}) and shows(chain, {*range(0, pixels, 3)}, range(40, 256))
+    # The timetable makes room for greys gradually.
+    assert shows(chain, {0}) and shows(chain, {*range(0, pixels, 3)}, range(40, 256), 0.3)
 
 
 def test_a_register_has_a_row_for_each_stage_by_default(board):

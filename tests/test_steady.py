@@ -6,11 +6,11 @@ from statistics import median
 
 import pytest
 
-from rig.guest.board import BOARDS
+from rig.guest.board import BOARDS, EXPANDER_BASE
 from rig.guest.films import held_wobble
 from rig.guest.meters import levels_seen, look, thread_wakeups
-from rig.guest.scenes import (FOREIGN_TRANSFERS, SPARSE, beside_passing_greys, fastest_change,
-                              long_chain, noise, own_figures, rising, watch)
+from rig.guest.scenes import (EVERY_BIT, FOREIGN_TRANSFERS, SPARSE, beside_passing_greys,
+                              fastest_change, long_chain, noise, own_figures, rising, watch)
 from support import ever_lit, frame_only, on_expander
 
 pytestmark = pytest.mark.needs("dim")
@@ -150,6 +150,48 @@ def test_the_cpu_is_within_a_quarter_of_its_limit_on_every_board(board, name, wi
     chain = board.chain(wiring, 16, parameters="refresh=5000")
     chain.show(RAMP, 0.6)
     assert 0 < board.cpu_share(0.4) <= 1.25 * 0.25
+
+
+@pytest.mark.parametrize("percent", [5, 10, 25])
+def test_a_busy_picture_is_within_a_quarter_of_the_limit_at_once(board, percent):
+    chain = frame_only(board, "spi", 2, 8, parameters=f"cpu={percent}")
+    chain.show([128], 2)
+    chain.show(noise(256), 0)
+    assert max(board.cpu_share(0.5) for _ in range(2)) <= 1.25 * percent / 100
+
+
+def test_a_grey_pixel_does_not_make_text_flicker_where_loads_are_slow(board):
+    board.use("pi5")
+    chain = board.matrix("spi", 2, 8, parameters="cie1931")
+    assert held_wobble(chain, "a grey that comes and goes") <= 0.05
+
+
+def test_a_matrix_with_le_on_an_expander(board):
+    tree = board.wire_matrix("spi", 1, 4, le=EXPANDER_BASE + 2)
+    tree.device().set({"le-gpios": ["expander", 2, 0]})
+    chain = board.bind(tree)
+    simple, rich = (watch(board, chain, levels, 0.5, 1) for levels in ([255, 128], EVERY_BIT))
+    assert simple.hz >= rich.hz >= 79 and max(simple.error, rich.error) <= 0.5
+
+
+@pytest.mark.parametrize("wiring, rows", [("spi", 8), ("three-wire", 8), ("spi", 1)])
+def test_light_never_falls_as_the_level_rises_on_a_slow_waking_board(board, wiring, rows):
+    board.use("slow-waking")
+    chain = frame_only(board, wiring, 1, rows)
+    for levels in ([64, 127, 128], [31, 32, 255], [63, 64, 200], [15, 16, 17], [3, 191, 192]):
+        chain.show([])
+        assert rising(watch(board, chain, levels, 0.5).steps[:3]), levels
+
+
+def test_the_spi_controller_is_kept_awake_while_periods_run(board):
+    board.part.set(spi_runtime_pm=1)
+    chain = board.chain("three-wire")
+    chain.show(SPARSE, 0.1)
+    before = board.part.read()["spi_suspends"]
+    time.sleep(0.2)
+    assert board.part.read()["spi_suspends"] == before
+    chain.show([], 0.1)
+    assert board.part.read()["spi_suspends"] == before + 1
 
 
 def test_a_lower_limit_takes_effect_on_a_running_chain(board):

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The plan, the timetable and the schedule, driven by a model of a machine: a load
- * takes a fixed time, and each step comes late by the throw of a die.
+ * takes a fixed time, each step costs a fixed time of the CPU, and some come late.
  */
 
 #include <kunit/test.h>
@@ -17,8 +17,10 @@
 #define PIXELS		(COLUMNS * MOST_ROWS)
 #define SEEDS		20
 #define MS		NSEC_PER_MSEC
+#define STEP_CPU_NS	25000
 
-#define PULSES		.wake_ns = 3000, .min_pulse_ns = 200, .min_lit_ns = STP16_MAX_PULSE_NS
+#define PULSES(lit_ns)	.wake_ns = 3000, .min_pulse_ns = 200, .min_lit_ns = (lit_ns)
+#define BY_THREAD	PULSES(STP16_MAX_PULSE_NS)
 
 static const struct machine_case {
 	const char *name;
@@ -26,14 +28,15 @@ static const struct machine_case {
 	s64 load_ns;
 	u32 stall_ns;		/* one step in 16 is late by up to this */
 } machine_table[] = {
-	{ "a plain chain", { STP16_BY_GATE_AND_LE, 1, PULSES }, 30000 },
-	{ "stalls", { STP16_BY_GATE_AND_LE, 1, PULSES }, 30000, 300000 },
-	{ "a slow bus", { STP16_BY_GATE_AND_LE, 1, PULSES }, 400000 },
-	{ "no LE", { STP16_BY_GATE, 1, PULSES }, 30000 },
+	{ "a plain chain", { STP16_BY_GATE_AND_LE, 1, BY_THREAD }, 30000 },
+	{ "stalls", { STP16_BY_GATE_AND_LE, 1, BY_THREAD }, 30000, 300000 },
+	{ "a slow bus", { STP16_BY_GATE_AND_LE, 1, BY_THREAD }, 400000 },
+	{ "no LE", { STP16_BY_GATE, 1, BY_THREAD }, 30000 },
 	{ "no /OE", { STP16_BY_LOAD, 1 }, 30000 },
 	{ "no /OE, stalls", { STP16_BY_LOAD, 1 }, 30000, 300000 },
-	{ "a matrix", { STP16_BY_GATE_AND_LE, 8, 2000, PULSES }, 9000 },
-	{ "a matrix, stalls", { STP16_BY_GATE_AND_LE, 8, 2000, PULSES }, 9000, 100000 },
+	{ "a matrix", { STP16_BY_GATE_AND_LE, 8, 2000, BY_THREAD }, 9000 },
+	{ "in the interrupt", { STP16_BY_GATE_AND_LE, 1, PULSES(6000) }, 4500 },
+	{ "a matrix, stalls", { STP16_BY_GATE_AND_LE, 8, 2000, BY_THREAD }, 9000, 100000 },
 };
 
 KUNIT_ARRAY_PARAM_DESC(machine, machine_table, name);
@@ -54,6 +57,7 @@ struct machine {
 	u8 latched[LEN];
 	ktime_t on;
 	unsigned int steps;
+	s64 step_cpu_ns;
 	s64 light_ns[PIXELS];
 	ktime_t last_light[PIXELS];
 	s64 longest_dark_ns[PIXELS];
@@ -134,8 +138,11 @@ static void take_step(struct machine *m, const struct stp16_step *step)
 
 static void run_period(struct machine *m)
 {
+	u32 percent = m->settings[STP16_SET_CPU_PERCENT];
+	unsigned int before = m->steps;
 	struct stp16_step step;
 	bool shows;
+	s64 cpu_ns;
 
 	stp16_timetable_lay_out(&m->table, m->settings, m->picture.bits, m->picture.greys, m->now);
 	do {
@@ -148,6 +155,9 @@ static void run_period(struct machine *m)
 
 	m->now = max(m->now, step.at - m->kind->load_ns);
 	stp16_schedule_end_period(&m->schedule);
+
+	cpu_ns = (m->steps - before) * m->step_cpu_ns;
+	stp16_timetable_note_cost(&m->table, stp16_time_within_limits(percent, cpu_ns, 0));
 }
 
 static void run_for(struct machine *m, s64 time_ns)
@@ -231,28 +241,39 @@ static void held_leds_keep_their_means_beside_a_film(struct kunit *test)
 	}
 }
 
-static void the_timetable_does_not_depend_on_which_greys_there_are(struct kunit *test)
+/* In ten-thousandths of the period */
+static s64 part_of_plane(const struct stp16_timetable *t, unsigned int plane)
 {
-	struct stp16_timetable *first = kunit_kzalloc(test, sizeof(*first), GFP_KERNEL);
+	s64 share_ns = 0;
+
+	for (unsigned int i = 0; i < t->count; i++)
+		share_ns += t->places[i].plane == plane ? t->places[i].share_ns : 0;
+
+	return div64_s64(10000 * share_ns, t->period_ns);
+}
+
+static void what_greys_cost_changes_the_period_and_no_planes_part(struct kunit *test)
+{
+	struct stp16_timetable *cheap = kunit_kzalloc(test, sizeof(*cheap), GFP_KERNEL);
 	struct machine *m;
 
-	KUNIT_ASSERT_NOT_NULL(test, first);
+	KUNIT_ASSERT_NOT_NULL(test, cheap);
 	for (int seed = 0; seed < SEEDS; seed++) {
+		/* The first picture has one grey, and the others have all kinds. */
 		m = power_up(test, seed);
+		m->step_cpu_ns = 12 * STEP_CPU_NS / m->picture.rows;
 		m->duties[0] = 1;
 		scramble(m, seed ? 1 : PIXELS, 8);
-		run_for(m, 50 * MS);
-		if (!seed)
-			*first = m->table;
-
-		KUNIT_ASSERT_EQ(test, m->table.period_ns, first->period_ns);
-		KUNIT_ASSERT_EQ(test, m->table.count, first->count);
-		for (unsigned int i = 0; i < first->count; i++) {
-			const struct stp16_place *place = &m->table.places[i];
-
-			KUNIT_ASSERT_EQ(test, place->start_ns, first->places[i].start_ns);
-			KUNIT_ASSERT_EQ(test, place->share_ns, first->places[i].share_ns);
+		run_for(m, 500 * MS);
+		if (!seed) {
+			*cheap = m->table;
+			continue;
 		}
+
+		KUNIT_ASSERT_GT(test, m->table.period_ns, cheap->period_ns);
+		for (unsigned int plane = 0; plane < 8; plane++)
+			KUNIT_ASSERT_LE(test, abs(part_of_plane(&m->table, plane) -
+						  part_of_plane(cheap, plane)), 1);
 	}
 }
 
@@ -358,36 +379,87 @@ static void neighbouring_planes_with_one_pattern_are_one_step(struct kunit *test
 	KUNIT_EXPECT_EQ(test, m->steps, 1 + 3);
 }
 
-static void the_period_grows_to_keep_to_the_limits(struct kunit *test)
+/* The time may be a little longer than the limit alone asks, for errors of measurement. */
+static void expect_time(struct kunit *test, u32 percent, s64 cpu_ns, s64 bus_ns, s64 least_ns)
+{
+	s64 time_ns = stp16_time_within_limits(percent, cpu_ns, bus_ns);
+
+	KUNIT_EXPECT_GE(test, time_ns, least_ns);
+	KUNIT_EXPECT_LE(test, 100 * time_ns, 105 * least_ns);
+}
+
+static void the_stricter_limit_decides_the_time(struct kunit *test)
+{
+	/* A quarter of the CPU; half of the bus; and as much of the bus as of the CPU */
+	expect_time(test, 25, 1600, 1000, 6400);
+	expect_time(test, 25, 1000, 3200, 6400);
+	expect_time(test, 80, 1000, 3200, 4000);
+}
+
+static void a_busy_picture_keeps_within_a_quarter_of_the_limit(struct kunit *test)
+{
+	struct machine *m;
+	ktime_t began;
+
+	for (u32 percent = STP16_MIN_CPU_PERCENT; percent <= 25; percent += 2) {
+		m = power_up(test, percent);
+		m->settings[STP16_SET_CPU_PERCENT] = percent;
+		m->step_cpu_ns = 5 * STEP_CPU_NS / m->picture.rows;
+		m->duties[0] = 128;
+		scramble(m, PIXELS, 8);
+		run_for(m, 1000 * MS);
+
+		began = m->now;
+		m->steps = 0;
+		scramble(m, 0, 8);
+		run_for(m, 500 * MS);
+		KUNIT_ASSERT_LE_MSG(test, 100 * 4 * m->steps * m->step_cpu_ns,
+				    5 * percent * (m->now - began), "%u %%", percent);
+	}
+}
+
+static void a_dark_picture_does_not_make_the_next_period_free(struct kunit *test)
 {
 	struct machine *m = power_up(test, 0);
 
-	/* A quarter of the CPU, and half of the bus */
-	KUNIT_EXPECT_EQ(test, stp16_time_within_limits(25, 1600, 3000), 6400 + 100);
-	KUNIT_EXPECT_EQ(test, stp16_time_within_limits(25, 1000, 3200), 6400 + 100);
-
-	scramble(m, 0, 8);
 	stp16_timetable_note_cost(&m->table, 9 * MS);
-	run_period(m);
-	KUNIT_EXPECT_EQ(test, m->table.period_ns, 9 * MS);
-
-	/* A dark picture in between must not make the next period free of charge. */
 	stp16_timetable_restart(&m->table, true);
-	run_period(m);
+	stp16_timetable_lay_out(&m->table, m->settings, 8, true, 0);
 	KUNIT_EXPECT_EQ(test, m->table.period_ns, 9 * MS);
 }
 
 static void a_stall_in_the_first_period_is_soon_forgotten(struct kunit *test)
 {
+	static const s64 costs_ns[] = { 200 * MS, 2 * MS };
 	struct machine *m = power_up(test, 0);
 
-	scramble(m, 0, 8);
-	run_period(m);
-	stp16_timetable_note_cost(&m->table, 200 * MS);
-	run_period(m);
-	stp16_timetable_note_cost(&m->table, 2 * MS);
-	run_period(m);
+	stp16_timetable_lay_out(&m->table, m->settings, 8, true, 0);
+	for (int i = 0; i < ARRAY_SIZE(costs_ns); i++) {
+		stp16_timetable_note_cost(&m->table, costs_ns[i]);
+		stp16_timetable_lay_out(&m->table, m->settings, 8, true, 0);
+	}
 	KUNIT_EXPECT_EQ(test, m->table.period_ns, 4 * MS);
+}
+
+static void slow_loads_cost_planes_and_light_before_they_flicker(struct kunit *test)
+{
+	struct machine *m = power_up(test, 0);
+	struct stp16_timetable *t = &m->table;
+	unsigned int bits;
+
+	for (s64 load_ns = 5000; load_ns <= 100000; load_ns += 5000) {
+		*t = (struct stp16_timetable) { { STP16_BY_GATE_AND_LE, 8, 2000, BY_THREAD } };
+		stp16_timetable_note_load(t, load_ns);
+		stp16_timetable_restart(t, true);
+		bits = stp16_timetable_max_bits(t, m->settings);
+		stp16_timetable_lay_out(t, m->settings, bits, true, 0);
+
+		KUNIT_ASSERT_LE_MSG(test, t->period_ns, STP16_MAX_DARK_NS, "%lld ns", load_ns);
+		KUNIT_ASSERT_GE(test, t->depth, 8);
+		/* Plane 0 has half of the light, of which a matrix gives up a ninth. */
+		if (bits > 8)
+			KUNIT_ASSERT_GE(test, 8 * part_of_plane(t, 0), 4400);
+	}
 }
 
 static int make_machine(struct kunit *test)
@@ -401,14 +473,16 @@ static struct kunit_case engine_cases[] = {
 	KUNIT_CASE_PARAM(the_planes_of_an_output_add_up_to_its_duty, machine_gen_params),
 	KUNIT_CASE(a_picture_knows_what_it_needs),
 	KUNIT_CASE_PARAM(held_leds_keep_their_means_beside_a_film, machine_gen_params),
-	KUNIT_CASE_PARAM(the_timetable_does_not_depend_on_which_greys_there_are,
-			 machine_gen_params),
+	KUNIT_CASE_PARAM(what_greys_cost_changes_the_period_and_no_planes_part, machine_gen_params),
 	KUNIT_CASE_PARAM(the_places_fit_their_slot_at_any_setting, machine_gen_params),
 	KUNIT_CASE_PARAM(greys_change_the_timetable_slowly_and_not_for_good, machine_gen_params),
 	KUNIT_CASE_PARAM(the_faintest_led_is_never_dark_for_25_ms, machine_gen_params),
 	KUNIT_CASE(neighbouring_planes_with_one_pattern_are_one_step),
-	KUNIT_CASE(the_period_grows_to_keep_to_the_limits),
+	KUNIT_CASE(the_stricter_limit_decides_the_time),
+	KUNIT_CASE_PARAM(a_busy_picture_keeps_within_a_quarter_of_the_limit, machine_gen_params),
+	KUNIT_CASE(a_dark_picture_does_not_make_the_next_period_free),
 	KUNIT_CASE(a_stall_in_the_first_period_is_soon_forgotten),
+	KUNIT_CASE(slow_loads_cost_planes_and_light_before_they_flicker),
 	{ }
 };
 

@@ -142,6 +142,19 @@ def test_the_driver_measures_the_machine(pi):
     assert int(figures["load_ns"]) > 0 and int(figures["planes"]) > 15
 
 
+def test_the_timer_sets_no_pin_under_preempt_rt_unless_it_is_allowed_to(pi):
+    realtime = "PREEMPT_RT" in pi["kernel"]
+    assert int(pi["max_irq_us"]) == (0 if realtime else 30)
+    assert not realtime or "runs_in thread" in pi["by_default"]
+    assert "runs_in timer" in pi["given_time"] and "runs_in thread" in pi["timing"]
+    assert int(re.search(r"planes (\d+)", pi["given_time"])[1]) > 15
+
+
+def test_deep_idle_states_are_ruled_out_only_while_periods_run(pi):
+    assert int(pi["latency_dimming"]) == 10
+    assert int(pi["latency_dark"]) == int(pi["latency_unloaded"]) > 1_000_000
+
+
 def test_sclk_is_back_with_spi_after_a_detection(pi):
     assert int(pi["detection"]) >= 3 and "SDO is stuck low" in pi["console"]
     assert pi["pads"].count("function alt0") == 3
@@ -154,5 +167,5 @@ def test_an_absent_dac_fails_probe_cleanly(pi):
 
 
 def test_stress_upsets_nothing(pi):
-    assert pi["rounds"].split() == ["9"] and "4 CPUs" in pi["kernel"]
+    assert pi["rounds"].split() == ["12"] and "4 CPUs" in pi["kernel"]
     assert not int(pi["tainted"]) & KERNEL_WARNED and not SPLAT.search(pi["console"])

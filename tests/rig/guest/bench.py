@@ -9,13 +9,13 @@ import re
 import sys
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from ..fdt import Node
 from ..overlay import Overlay
-from . import films, meters, peers, scenes
-from .board import (BOARDS, LEDS, PWM_PIN, SPI_PINS, TIED_LOW, Board, Device, KernelLog, read,
-                    write)
+from . import blinking, films, meters, peers, scenes
+from .board import (BOARDS, LEDS, PWM_PIN, SPI_PINS, TIED_LOW, Board, Chain, Device, KernelLog,
+                    read, write)
 from .init import OUT
 
 Row = dict[str, Any]
@@ -54,6 +54,30 @@ MATRICES = [
     ("8 rows of 32, 256 levels, Zero", "zero", 2, 8, True, ""),
     ("8 rows of 32, 256 levels, dozing", "dozing", 2, 8, True, ""),
     ("16 rows of 64, 256 levels, 75 % allowed", "quiet", 4, 16, True, "cpu=75"),
+]
+
+# What is shown, the board, chips and rows, and the parameters; all on GPIOs
+SHORT = [
+    ("16 outputs, no /OE", "loaded", 1, 1, "no_oe"), ("16 outputs, no /OE", "pi5", 1, 1, "no_oe"),
+    ("16 outputs, no /OE", "zero", 1, 1, "no_oe"), ("32 outputs, no /OE", "loaded", 2, 1, "no_oe"),
+    ("32 outputs, no /OE", "pi5", 2, 1, "no_oe"),
+    ("31 LEDs and a GPIO line", "loaded", 2, 1, "lines"),
+    ("31 LEDs and a GPIO line", "pi5", 2, 1, "lines"), ("16 outputs", "loaded", 1, 1, ""),
+    ("16 outputs", "pi5", 1, 1, ""), ("16 outputs", "zero", 1, 1, ""),
+    ("16 outputs, highest rate", "loaded", 1, 1, "refresh=5000"),
+    ("64 outputs", "loaded", 4, 1, ""), ("64 outputs", "pi5", 4, 1, ""),
+    ("8 rows of 32", "loaded", 2, 8, ""), ("8 rows of 32", "pi5", 2, 8, ""),
+    ("8 rows of 16", "zero", 1, 8, ""),
+]
+
+# How the rows are wired, and the overlay for that
+ROW_KINDS: list[tuple[str, Callable[[Board], Overlay]]] = [
+    ("7 rows of 80, register, SPI", lambda board: board.wire_register("spi", 80, 7)),
+    ("8 rows of 64, register, SPI", lambda board: board.wire_register("spi", 64, 8, first=True)),
+    ("8 rows of 32, register, GPIO", lambda board: board.wire_register("gpio", 32, 8)),
+    ("4 digits on one STP16, GPIO", lambda board: board.wire_register("gpio", 8, 4, inside=True)),
+    ("8 rows of 32, no /OE, SPI", lambda board: board.wire_matrix("spi", 2, 8, False, "no_oe")),
+    ("8 rows of 32, no /OE, GPIO", lambda board: board.wire_matrix("gpio", 2, 8, False, "no_oe")),
 ]
 
 # What is held, the wiring, chips and rows, the parameters, and what plays beside it
@@ -110,6 +134,45 @@ def matrices(board: Board, figures: Row) -> None:
         record(board, figures, "matrices", scenes.watch(board, chain, levels, 3, 1), name=name)
 
 
+def short_chain(board: Board, chips: int, rows: int, parameters: str) -> tuple[Chain, list[int]]:
+    if parameters == "lines":
+        return scenes.beside_lines(board, chips), scenes.every_plane(16 * chips - 1)
+    if rows > 1:
+        return board.matrix("gpio", chips, rows), scenes.noise(16 * chips * rows)
+    return board.chain("gpio", chips, parameters=parameters), scenes.every_plane(16 * chips)
+
+
+def short_chains(board: Board, figures: Row) -> None:
+    for name, kind, chips, rows, parameters in SHORT:
+        print(f"{name}, {kind}")
+        board.reset()
+        board.use(kind)
+        chain, levels = short_chain(board, chips, rows, parameters)
+        board.part.set("clear")
+        seen = scenes.watch(board, chain, levels, 2.5, 0.5)
+        record(board, figures, "short", seen, name=name, on=kind,
+               way=scenes.own_figures(chain)["runs_in"],
+               handler_us=board.part.read()["handler_ns"] / 1e3)
+
+    for outputs in (16, 32):
+        wire_like_a_74hc595(board, outputs, peers.spidev(True))
+        board.use("loaded")
+        figures["short"].append({"name": f"{outputs} outputs, counting PWM", "on": "loaded",
+                                 "way": "a script", "handler_us": 0,
+                                 **counting_pwm(board, scenes.every_plane(outputs))})
+
+
+def row_kinds(board: Board, figures: Row) -> None:
+    for name, wire in ROW_KINDS:
+        print(name)
+        board.reset()
+        board.use("loaded")
+        chain = board.bind(wire(board))
+        plain = scenes.watch(board, chain, [255, 0] * (chain.outputs // 2), 0.5)
+        seen = scenes.watch(board, chain, scenes.noise(chain.outputs), 2, 1)
+        record(board, figures, "rows", seen, name=name, plain_hz=plain.hz)
+
+
 def held_leds(board: Board, figures: Row) -> None:
     for name, wiring, chips, rows, parameters, film in HELD:
         print(f"{name}, beside {film}")
@@ -156,9 +219,8 @@ def wire_like_a_74hc595(board: Board, outputs: int, peer: Overlay, oe: int = TIE
     time.sleep(0.1)
 
 
-def counting_pwm(board: Board, outputs: int, bus: str) -> Row:
+def counting_pwm(board: Board, levels: list[int]) -> Row:
     """As many whole periods as make about a second and a half"""
-    levels = scenes.ramp(outputs)
     device = str(next(Path("/dev").glob("spidev*.0")))
     steps = peers.pwm_steps(bytes(levels))
     started = time.monotonic()
@@ -206,7 +268,7 @@ def compare_on(board: Board, figures: Row, bus: str, outputs: int) -> None:
 
     wire_like_a_74hc595(board, outputs, peers.spidev(bus == "gpio"))
     board.use("loaded")
-    add("dimming", "counting PWM", counting_pwm(board, outputs, bus))
+    add("dimming", "counting PWM", counting_pwm(board, scenes.ramp(outputs)))
 
     # gpio-74x164 reaches only the last 2048 outputs of a chain.
     if outputs <= 2048:
@@ -354,7 +416,8 @@ def probing(board: Board, figures: Row) -> None:
 
 
 PARTS = {"light": (steady_light, matrices, cpu_limit, night_dimming, hand_overs, details),
-         "held": (held_leds,), "peers": (compare,), "host": (probing,)}
+         "held": (held_leds,), "short": (short_chains, row_kinds),
+         "peers": (compare, blinking.compare), "host": (probing,)}
 
 if __name__ == "__main__":
     results: Row = {}

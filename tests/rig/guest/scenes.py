@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Optional, Sequence
 
-from .board import Board, Chain, add_led, read
+from .board import Board, Chain, Files, add_led, read
 
 SPARSE = [255, 0, 1, 2, 3, 7, 16, 33, 64, 100, 127, 128, 170, 201, 253, 254]
 EVERY_BIT = [255, 1, 2, 4, 8, 16, 33, 64, 127, 128]
@@ -38,6 +38,10 @@ def ramp(outputs: int) -> list[int]:
     return SPARSE if outputs == 16 else list(range(256)) * (outputs // 256)
 
 
+def every_plane(outputs: int) -> list[int]:
+    return (SPARSE * outputs)[:outputs]
+
+
 def noise(pixels: int) -> list[int]:
     """A picture that needs every plane in every row."""
     rng = random.Random(13)
@@ -56,6 +60,15 @@ def long_chain(board: Board, wiring: str = "spi") -> tuple[Chain, list[int]]:
         add_led(tree.device(), 16 * level + level % 16)
         levels[16 * level + level % 16] = level
     return board.bind(tree), levels
+
+
+def beside_lines(board: Board, chips: int) -> Chain:
+    """A chain on GPIOs whose last output is a GPIO line"""
+    tree = board.wire("gpio", chips)
+    tree.device().set({"gpio-controller": True, "#gpio-cells": 2})
+    for output in range(16 * chips - 1):
+        add_led(tree.device(), output)
+    return board.bind(tree)
 
 
 def watch(board: Board, chain: Chain, levels: Sequence[int], seconds: float = 1.5,
@@ -138,7 +151,7 @@ def frame_to_light_ns(board: Board, chain: Chain) -> int:
     return chain.pins.read().all("edges_ns")[0] - before
 
 
-def own_figures(chain: Chain) -> dict[str, str]:
+def own_figures(chain: Files) -> dict[str, str]:
     """What the driver has measured for itself."""
     text = read(Path("/sys/kernel/debug/leds-stp16", chain.path.name, "timing"))
     return {name: value for name, value in map(str.split, text.splitlines())}

@@ -25,6 +25,7 @@ from .board import (IIO, LEDS, PWM_PIN, Board, Chain, Device, Files, add_led, ch
                     read, read_bytes, write)
 from .init import DRIVERS, insmod, rmmod
 from .pins import Pins
+from .scenes import own_figures
 
 Work = Callable[[Board, random.Random], None]
 TRIGGERS = ("none", "timer", "heartbeat", "pattern", "oneshot", "default-on")
@@ -34,6 +35,8 @@ PWM_CHAIN = Path("/sys/devices/platform/stp16-gpio17")
 LINES_CHAIN = Path("/sys/devices/platform/stp16-gpio19")
 LINES = range(12, 16)
 PWM_FUNCTION = 3
+# This kernel's checks make pins so slow that no load would otherwise fit the timer's interrupt.
+PARAMETERS = {"leds-stp16-core": "max_irq_us=2000"}
 # The part of its row's slot for which a full pixel is lit
 PIXEL_DUTY = 0.89
 
@@ -144,6 +147,13 @@ def change_trigger(board: Board, rng: random.Random) -> None:
         led["shot"] = 1
 
 
+def test_lamps(board: Board, rng: random.Random) -> None:
+    chain = some_chain(rng)
+    chain["lamp_test_frame"] = rng.randbytes(8)
+    chain["lamp_test_ms"] = rng.randrange(10)
+    time.sleep(0.05)
+
+
 def detect(board: Board, rng: random.Random) -> None:
     chain = some_chain(rng)
     chain["fault_detect"] = 1
@@ -191,6 +201,22 @@ def reach_the_pwm(board: Board, rng: random.Random) -> None:
         raise BlockingIOError("another worker has spoilt the picture")
 
 
+def expect_periods_in(way: str, rng: random.Random) -> None:
+    """It counts only if some chain is running that way."""
+    time.sleep(0.05)
+    chain = some_chain(rng)
+    if chain["actual_refresh_hz"] == "0" or own_figures(chain)["runs_in"] != way:
+        raise BlockingIOError(f"no periods in the {way}")
+
+
+def meet_the_timer(board: Board, rng: random.Random) -> None:
+    expect_periods_in("timer", rng)
+
+
+def meet_the_thread(board: Board, rng: random.Random) -> None:
+    expect_periods_in("thread", rng)
+
+
 def set_lines(board: Board, rng: random.Random) -> None:
     """A line is latched when setting it returns, whatever the LEDs beside it do."""
     line = rng.choice(LINES)
@@ -228,7 +254,7 @@ def unbind(board: Board, rng: random.Random) -> None:
 def load_modules() -> None:
     for name in DRIVERS:
         with contextlib.suppress(FileExistsError):
-            insmod(name)
+            insmod(name, PARAMETERS.get(name, ""))
 
 
 def reload_modules(board: Board, rng: random.Random) -> None:
@@ -331,7 +357,7 @@ def mayhem(board: Board, scene: Scene, seconds: float, seed: int) -> None:
     works: list[Work] = [
         set_brightness, set_brightness, write_frame, write_frame, change_trigger, change_trigger,
         detect, detect, change_settings, wait_for_faults, suspend, unbind, scene.reload_overlays,
-        reload_modules, *scene.works]
+        reload_modules, meet_the_timer, meet_the_thread, test_lamps, *scene.works]
     for _ in range(max(1, round(seconds / 20))):
         with workers(board, works, seed := seed + 1) as scores:
             time.sleep(min(seconds, 20))
@@ -362,6 +388,9 @@ def main(seconds: float, seed: int) -> None:
     board = Board()
     cpus = len(os.sched_getaffinity(0))
     print(f"Seed {seed}, {seconds:g} s, {cpus} CPU(s), {os.uname().version}")
+    for name in reversed(DRIVERS):
+        rmmod(name)
+    load_modules()
     for plug_in in (plain_chains_and_a_dac, rows_a_pwm_and_lines):
         board.reset(seed)
         mayhem(board, plug_in(board), seconds / 2, seed)

@@ -30,7 +30,9 @@ COLUMNS = {
     "pi5": ("Pi 5", ".1%"), "zero": ("Zero", ".1%"), "dozing": ("Dozing", ".1%"),
     "on": ("Board", ""), "estimate": ("The driver's estimate", ".1%"),
     "darkness": ("Lost to pulses", ".1%"), "faint": ("Levels 1 to 7", ""),
-    "bright": ("Levels 8 to 255", ""),
+    "bright": ("Levels 8 to 255", ""), "way": ("Runs in", ""),
+    "handler_us": ("Longest interrupt, µs", ".0f"), "plain_hz": ("On and off, Hz", ".0f"),
+    "loads_an_edge": ("Loads for each edge", ".0f"), "most_lit": ("Most lit at once", "d"),
 }
 
 
@@ -77,9 +79,13 @@ def listing(title: str, rows: list[Figures], *keys: str) -> str:
 def tables(figures: Figures) -> str:
     where, seen = ("bus", "outputs", "method"), ("hz", "cpu", "wobble", "error")
     return "\n".join([
+        listing("Short chains on GPIOs, with every plane in use (modelled)", figures["short"],
+                "name", "on", "way", *seen, "handler_us"),
         listing("Steady light: a ramp (modelled)", figures["steady"],
                 "name", *seen, "full", "dark_ms"),
         listing("Matrices (modelled)", figures["matrices"], "name", *seen, "full"),
+        listing("Other kinds of row, with 256 levels (modelled, loaded board)", figures["rows"],
+                "name", *seen, "full", "plain_hz"),
         listing("Wobble of held LEDs while others change (modelled)", figures["held"],
                 *figures["held"][0]),
         listing("The highest rate that 25 % of a core allows (modelled)", figures["limit"],
@@ -92,6 +98,8 @@ def tables(figures: Figures) -> str:
                 *where, *seen, "loads"),
         listing("Switching all LEDs on (modelled, quiet board)", figures["switching"],
                 *where, "loads", "ms"),
+        listing("200 LEDs that blink alike at 2 Hz (modelled, quiet board)", figures["blinking"],
+                "bus", "method", "loads_an_edge", "cpu", "most_lit"),
         table("Details (modelled)", ["What", "Figure"],
               [list(item) for item in figures["details"].items()]),
         listing("One fault detection after the first (modelled, quiet board)",
@@ -156,9 +164,11 @@ def run(kernel: Kernel) -> int:
         raise RigError("the cost model needs virtual time, which this kernel lacks")
     instructions = count_planner()
     with ThreadPoolExecutor(2) as pool:
-        held, light, peers = pool.map(lambda part: measure(kernel, part),
-                                      ("held", "light", "peers"))
-    figures = {**held, **light, **peers, **measure(kernel, "host"), "instructions": instructions}
+        parts = list(pool.map(lambda part: measure(kernel, part),
+                              ("held", "light", "peers", "short")))
+    figures: Figures = {"instructions": instructions}
+    for part in (*parts, measure(kernel, "host")):
+        figures |= part
 
     text = f"From ``make bench`` on User-Mode Linux {version(kernel.tree)}.\n\n{tables(figures)}"
     (DOCS / "figures.inc").write_text(text)

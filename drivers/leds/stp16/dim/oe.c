@@ -273,8 +273,8 @@ struct stp16_oe *stp16_oe_create(struct stp16_wire *wire, u32 min_pulse_ns,
 	oe->min_pulse_ns = max(min_pulse_ns, wiring->fade_ns);
 	hrtimer_setup(&oe->guard, stp16_oe_guard_fired, CLOCK_MONOTONIC, stp16_guard_mode());
 
-	/* A row's switch turns off at some time within @fade_ns. The middle errs the least. */
-	oe->tail_ns = wiring->fade_ns / 2;
+	/* Counting less than a row's switch takes would let a level outshine the next higher. */
+	oe->tail_ns = wiring->fade_ns;
 
 	if (!pin)
 		pin = wire->rows ? stp16_rows_line(wire->rows, 0) : wire->le;

@@ -90,7 +90,8 @@ static bool stp16_size_step(const struct stp16_schedule *s, s64 share_ns, struct
 	const struct stp16_timetable *t = s->table;
 	bool timed = stp16_is_gated(&t->wiring);
 	s64 least_ns = timed ? t->wiring.min_pulse_ns : t->load.ns;
-	s64 most_ns = share_ns * (timed ? STP16_TIMED_SHARES : STP16_UNTIMED_SHARES) + 2 * least_ns;
+	s64 most_ns = max(share_ns * (timed ? STP16_TIMED_SHARES : STP16_UNTIMED_SHARES),
+			  2 * least_ns);
 
 	step->owed_ns = share_ns + clamp(s->owed_ns[s->row][step->plane], -most_ns, most_ns);
 

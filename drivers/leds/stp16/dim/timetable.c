@@ -202,17 +202,17 @@ static s64 stp16_choose_slot(const struct stp16_timetable *t, const u32 *setting
 {
 	u32 most = stp16_usual_reserve(t, settings);
 	s64 slot_ns = stp16_fit_slot(t, stp16_asked_slot_ns(t, settings), depth, most);
-	s64 longest_ns = max_t(s64, stp16_steady_slot_ns(t, settings),
-			       div_u64(t->cost.ns, t->wiring.rows));
+	s64 steady_ns = stp16_steady_slot_ns(t, settings);
+	s64 longest_ns = max_t(s64, steady_ns, div_u64(t->cost.ns, t->wiring.rows));
 
-	if (slot_ns <= longest_ns) {
-		*reserve = t->wiring.rows > 1 ? most : stp16_needed_reserve(t, slot_ns, depth, most);
-		return slot_ns;
+	/* Greys may take more light, if that keeps them from making a steady display flicker. */
+	if (slot_ns > longest_ns && stp16_needed_reserve(t, steady_ns, 1, most) <= most) {
+		*reserve = stp16_needed_reserve(t, longest_ns, depth, STP16_SLOW_RESERVE);
+		if (*reserve <= STP16_SLOW_RESERVE)
+			return longest_ns;
 	}
 
-	/* Less light is better than flicker. */
-	slot_ns = stp16_fit_slot(t, longest_ns, depth, STP16_SLOW_RESERVE);
-	*reserve = stp16_needed_reserve(t, slot_ns, depth, STP16_SLOW_RESERVE);
+	*reserve = t->wiring.rows > 1 ? most : stp16_needed_reserve(t, slot_ns, depth, most);
 
 	return slot_ns;
 }
