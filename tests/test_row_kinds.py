@@ -6,9 +6,11 @@ import time
 
 import pytest
 
+from rig.guest import table
 from rig.guest.board import EXPANDER_BASE, ROW_PINS, in_groups
 from rig.guest.meters import look
 from rig.guest.scenes import rising, watch
+from rig.trial import Trial
 from row_support import DIAGONAL, PERIOD_NS, hog_the_cpu, lines
 from support import GPIO_BUS, SPI_BUS, add_led, ever_lit, nothing_registered
 
@@ -199,10 +201,10 @@ def test_failing_gpios_leave_no_row_on(board, kind, wiring):
         assert reading["longest_turn_ns"] <= 2 * PERIOD_NS / 4
 
 
-@BOTH_BUSES
+@pytest.mark.parametrize("wiring, row_off_ns", [("gpio", 2000), ("spi", 2000), ("gpio", 0)])
 @MAIN_KINDS
-def test_256_levels_rise(board, kind, wiring):
-    chain = large(board, kind, wiring)
+def test_256_levels_rise_with_any_switch_that_the_blank_allows(board, kind, wiring, row_off_ns):
+    chain = large(board, kind, wiring, row_off_ns=row_off_ns)
     seen = watch(board, chain, range(256), 1.5, 0.6)
     assert seen.steps[0] == 0 and rising(seen.steps)
 
@@ -217,6 +219,21 @@ def test_on_and_off_at_8_by_32_reaches_250_hz(board, kind, wiring):
     assert reading.all("pulses")[0] / 0.4 == pytest.approx(250, rel=0.02)
     light = [part for part in reading.mean() if part]
     assert 0.08 < min(light) and max(light) < 1 / 8 and max(light) / min(light) <= 1.02
+
+
+@pytest.mark.parametrize("rows, levels", [(11, 256), (16, 128)])
+def test_the_manuals_numbers_of_levels_without_oe(board, rows, levels):
+    chain = board.bind(in_groups(KINDS["enable"](board, "gpio", 24, rows), 24 * rows))
+    steps = watch(board, chain, range(256), 1, 0.6).steps[:256]
+    assert 1 + sum(b - a > 0.1 for a, b in zip(steps, steps[1:])) == levels
+
+
+@pytest.mark.parametrize("parameters", [
+    "reg_rows=3,reg_first,row_low", "rows=3,no_oe,row_low", "addr_rows=3,no_oe,row_enable=12"])
+def test_make_shell_wires_and_draws_them(board, tmp_path, parameters):
+    (tmp_path / "t.csv").write_text("output,name,default\n3,a,off\n35,b,on")
+    chain, _ = table.set_up(board, Trial.load(tmp_path / "t.csv", "stp16-gpio", parameters))
+    assert table.Drawing(board, chain, 40, 9, colored=False).frame(0.1) == ["a .  b @"]
 
 
 @pytest.mark.needs("faults")
