@@ -23,9 +23,9 @@ def test_junk_is_no_reading_wherever_it_comes(junk):
     for before in range(4):
         meter = lines(*[good] * before, junk, good)
         assert [meter(0) for _ in range(5)] == [5.2] * 5
+    meter = lines(good, good, junk)
+    assert meter(0) == 5.2
     with pytest.raises(Failure):
-        meter = lines(good, good, junk)
-        assert meter(0) == 5.2
         meter(0)
 
 

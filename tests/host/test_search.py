@@ -9,7 +9,7 @@ import pytest
 
 from rig.host import flicker_meters
 from stledvcom import Failure
-from stledvcom.vcom.search import find_best
+from stledvcom.vcom.search import find_best, trial
 
 SHAPES = {
     "V": lambda d: 5 + abs(d),
@@ -75,13 +75,25 @@ def test_a_slow_meter_is_given_time_or_named():
         search(slow().read)
 
 
-def test_a_meter_that_dies_before_the_confirmation_gives_no_code():
+def test_a_meter_in_whole_percents():
+    for best in (35, 47, 60, 83):
+        assert search(lambda code: round(math.sqrt(0.3 + (code - best) ** 2 / 20)))[0] == best
+
+
+@pytest.mark.parametrize("stuck_at", [0, 6, 50])
+def test_a_meter_that_dies_before_the_confirmation_gives_no_code(stuck_at):
     def floored(code):
         return max(abs(code - 83), 6)
 
-    count, turns = search(floored)[1], itertools.count()
+    alive, turns = search(floored)[1] - trial.ENDING, itertools.count()
     with pytest.raises(Failure):
-        search(lambda code: floored(code) if next(turns) < count - 5 else 6)
+        search(lambda code: floored(code) if next(turns) < alive else stuck_at)
+
+
+@pytest.mark.parametrize("greatest", [7, 8])
+def test_a_range_with_no_room_for_a_dip(greatest):
+    with pytest.raises(Failure, match="end of the range|flat"):
+        search(lambda code: code, 7, greatest)
 
 
 @pytest.mark.parametrize("limit", [14, 30, 60])

@@ -13,7 +13,7 @@ from statistics import median
 from typing import Callable, NamedTuple, Optional
 
 from stledvcom import Failure
-from stledvcom.vcom.search import DEFAULT_WATCH_S, find_best
+from stledvcom.vcom.search import DEFAULT_WATCH_S, Line, find_best
 
 RUNS = 5000
 FACTORY_CODE = 64
@@ -65,9 +65,10 @@ class Meter:
         self.charged = full + (self.charged - full) * math.exp(-seconds / self.charge_s)
 
     def hold(self, code: int, watches: float) -> None:
-        self.stay(code, watches * DEFAULT_WATCH_S)
-        if self.shown is not None and not self.blind:
-            self.shown = self.display(min(max(self.codes_off(), self.floor), self.ceiling))
+        self.stay(code, seconds := watches * DEFAULT_WATCH_S)
+        if self.lag and self.shown is not None and not self.blind:
+            value = self.display(min(max(self.codes_off(), self.floor), self.ceiling))
+            self.shown = value + (self.shown - value) * math.exp(-seconds / self.lag)
 
     def codes_off(self) -> float:
         offset = self.felt - (self.best + self.cold + self.charged)
@@ -88,6 +89,9 @@ class Meter:
         if self.rng.random() < self.wild:
             value = self.display(self.rng.choice((0, 300, self.rng.uniform(0, 100))))
         return round(value / self.step) * self.step if self.step else value
+
+    def clock(self) -> float:
+        return self.seconds / DEFAULT_WATCH_S
 
     def slow_down(self) -> None:
         self.settle *= 4
@@ -226,11 +230,12 @@ def make(seed: int) -> tuple[str, Meter]:
     return kind, meter
 
 
-def search(kind: str, meter: Meter) -> Run:
+def search(kind: str, meter: Meter, line: Optional[Line] = None) -> Run:
     """The best code is that of the warm panel without charge. A restless panel has none."""
     start = meter.seconds
     try:
-        code = find_best(meter.read, 0, 127, slow_down=meter.slow_down, hold=meter.hold).code
+        code = find_best(meter.read, 0, 127, slow_down=meter.slow_down, hold=meter.hold,
+                         clock=meter.clock, line=line).code
     except Failure:
         return Run(kind, False, False, meter.count, meter.seconds - start)
     wrong = bool(meter.blind or meter.creep) or abs(code - round(meter.best)) > 1
@@ -260,7 +265,10 @@ def table(runs: int = RUNS, first_seed: int = 0) -> tuple[list[str], list[list[s
              *(row(kind, kind) for kind in KINDS if kind not in USABLE), row("All", *KINDS)])
 
 
-if __name__ == "__main__":
-    header, rows = table(*map(int, sys.argv[1:]))
+def show(header: list[str], rows: list[list[str]]) -> None:
     for cells in (header, *rows):
-        print(f"{cells[0]:<36}" + "".join(f"{cell.split(' (')[0]:>13}" for cell in cells[1:]))
+        print(f"{cells[0]:<36}" + "".join(f"{cell[:12]:>13}" for cell in cells[1:]))
+
+
+if __name__ == "__main__":
+    show(*table(*map(int, sys.argv[1:])))

@@ -8,11 +8,12 @@ Each fold is scored by how well a Kalman filter that runs along that line predic
 """
 
 import heapq
+import itertools
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from statistics import fmean, median
-from typing import NamedTuple
+from typing import NamedTuple, Optional, Sequence
 
 # The grid of folds: codes, and the logarithm of the stretch
 CODE_STEP, SKEW_STEP = 0.5, 0.04
@@ -25,6 +26,13 @@ NEGLIGIBLE, MOST_FOLDS = 9, 160
 
 # The noise is estimated from the same few readings, so scores count for less than they claim.
 CAUTION = 0.85
+
+# A reading is wild if it misses the median of so many around it by more than so many times their
+# own spread, plus so many times the noise.
+WINDOW, WILD_SPREADS, WILD_NOISES = 5, 3, 4
+
+# A slope is taken from the codes within this factor of a distance, or from the nearest so many.
+GAUGE_BAND, GAUGE_CODES = 2, 8
 
 
 class Reading(NamedTuple):
@@ -43,6 +51,20 @@ class Fold(NamedTuple):
 
     def code_at(self, distance: float, side: int) -> float:
         return self.centre + side * distance * math.exp(-side * self.skew)
+
+
+class Gauge(NamedTuple):
+    """How much a reading changes for each code, at some distance from the dip."""
+
+    distance: float
+    slope: float
+    rounding: float  # the meter's step, in codes
+
+    def offset(self, near: Fold, codes: Sequence[int], flickers: Sequence[float]) -> float:
+        """By how many codes a reading on each flank, the left one first, puts the dip higher."""
+        left, right = (flicker / self.slope - near.distance(code)
+                       for code, flicker in zip(codes, flickers))
+        return (left - right) / 2
 
 
 @dataclass(frozen=True)
@@ -89,15 +111,33 @@ def scatter(readings: list[Reading]) -> float:
 
 def without_wild(readings: list[Reading]) -> list[Reading]:
     """Sorted by code, less the readings that are far from those around them (a Hampel filter)."""
-    row, noise = sorted(readings, key=lambda reading: reading.code), scatter(readings)
-    kept = []
-    for at, reading in enumerate(row):
-        start = max(min(at - 2, len(row) - 5), 0)
-        near = sorted(each.flicker for each in row[start:start + 5])
-        spread = sorted(abs(flicker - near[2]) for flicker in near)[2]
-        if abs(reading.flicker - near[2]) <= 3 * spread + 4 * noise:
-            kept.append(reading)
+    row, noise, kept = levels(readings), scatter(readings), []
+    for at, (code, _) in enumerate(row):
+        own = [reading for reading in readings if reading.code == code]
+        # Another code counts once, or its repeats would make a flank look level.
+        around = sorted(range(len(row)), key=lambda other: abs(other - at))[1:]
+        near = [*(reading.flicker for reading in own),
+                *(row[other][1] for other in around[:max(WINDOW - len(own), 0)])]
+        usual = median(near)
+        spread = median(abs(flicker - usual) for flicker in near)
+        kept += [reading for reading in own
+                 if abs(reading.flicker - usual) <= WILD_SPREADS * spread + WILD_NOISES * noise]
     return kept
+
+
+def gauge(tame: list[Reading], fold: Fold, distance: float) -> Optional[Gauge]:
+    """None if the readings do not rise there.
+
+    The slope is the median over all pairs of codes, which wild readings do not decide.
+    """
+    line = sorted((abs(math.log((fold.distance(code) + 0.5) / distance)), fold.distance(code),
+                   flicker) for code, flicker in levels(tame))
+    near = sorted(point[1:] for at, point in enumerate(line)
+                  if at < GAUGE_CODES or point[0] < math.log(GAUGE_BAND))
+    apart = (near[-1][0] - near[0][0]) / 4
+    slope = median([(high - low) / (far - close) for (close, low), (far, high)
+                    in itertools.combinations(near, 2) if far - close > apart] or [0])
+    return Gauge(distance, slope, resolution(tame) / slope) if slope > 0 else None
 
 
 class Folding:
