@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import TOP, RigError, planner_instructions
-from . import flicker_meters, mapping, uml
+from . import flicker_meters, flicker_shifts, mapping, uml
 from .programs import run as run_program
 from .kernel import Kernel, version
 
@@ -105,6 +105,7 @@ def tables(figures: Figures) -> str:
         listing("One fault detection after the first (modelled, quiet board)",
                 figures["detection"], "bus", "outputs", "away_us", "stray_us"),
         table("vcom auto on 5,000 modelled meters", *flicker_meters.table()),
+        table("vcom auto --loop in 220 modelled shifts of 40 panels", *flicker_shifts.table()),
         table("ledchain play, mapping 4096 outputs (the host's clock)", *mapping.table()),
         table("Instructions from levels to planes (counted by callgrind, x86-64)",
               ["Outputs", "linear", "cie1931", "The model charges"], figures["instructions"]),
