@@ -7,7 +7,7 @@
 #define DECODER		.chip = "stp08dp05", .length = 1, .row_lines = 2, .addressed = true
 #define ONE_CHIP	.chip = "stp08dp05", .length = 1
 #define WITH		STP16_WITH
-#define REGISTER(bits)	ONE_CHIP, WITH(STP16_U32("st,row-register-bits", bits))
+#define REGISTER(bits)	WITH(STP16_U32("st,row-register-bits", bits))
 
 static const struct stp16_board_case matrix_table[] = {
 	{ "row lines", { .length = 1, .row_lines = 4 } },

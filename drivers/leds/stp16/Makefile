@@ -5,7 +5,7 @@ obj-$(CONFIG_LEDS_STP16_GPIO)		+= leds-stp16-gpio.o
 obj-$(CONFIG_LEDS_STP16_SPI)		+= leds-stp16-spi.o
 
 leds-stp16-core-y := attr.o children.o config.o core.o curve.o leds.o levels.o property.o sysfs.o
-leds-stp16-core-y += rows.o rows-config.o stopwatch.o wire.o worker.o
+leds-stp16-core-y += onoff.o rows.o rows-config.o stopwatch.o wire.o worker.o
 leds-stp16-core-y += blink.o
 leds-stp16-core-y += lamp.o
 leds-stp16-core-y += rext.o
@@ -15,10 +15,6 @@ leds-stp16-core-y += panic.o
 
 leds-stp16-core-$(CONFIG_LEDS_STP16_FAULTS) += \
 	$(addprefix faults/, decode.o detect.o files.o job.o modes.o result.o)
-
-ifneq ($(CONFIG_LEDS_STP16_DIM),y)
-leds-stp16-core-y += onoff.o
-endif
 
 leds-stp16-core-$(CONFIG_LEDS_STP16_DIM) += timing.o
 leds-stp16-core-$(CONFIG_LEDS_STP16_DIM) += \

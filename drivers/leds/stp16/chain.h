@@ -36,7 +36,7 @@ struct fwnode_handle;
 struct stp16_engine;
 
 /**
- * struct stp16_chain - a chain of chips; but for @wire and @watch, all of this is constant after probe
+ * struct stp16_chain - a chain of chips; only @wire and @watch change after probe
  * @dev: its device
  * @chip: the kind of chip
  * @label: its name

@@ -31,9 +31,11 @@ static int stp16_read_limits(struct stp16_chain *chain, struct fwnode_handle *no
 	u32 limit = U32_MAX, ua;
 	int ret;
 
-	ret = IS_ENABLED(CONFIG_LEDS_STP16_DIM) ? stp16_dim_read_correction(chain, node, output) : 0;
-	if (ret)
-		return ret;
+	if (IS_ENABLED(CONFIG_LEDS_STP16_DIM)) {
+		ret = stp16_dim_read_correction(chain, node, output);
+		if (ret)
+			return ret;
+	}
 
 	ret = stp16_read_u32(chain->dev, node, "led-max-microamp", 0, U32_MAX, &limit);
 	if (ret || !chain->num_microamp)

@@ -318,6 +318,7 @@ void stp16_wire_drop_leds(struct stp16_wire *wire)
 int stp16_wire_latch_lines(struct stp16_wire *wire)
 {
 	const u8 *leds = wire->latched.pattern;
+	bool dark;
 	int ret;
 
 	ret = stp16_wire_hold(wire);
@@ -331,7 +332,8 @@ int stp16_wire_latch_lines(struct stp16_wire *wire)
 	if (ret)
 		return ret;
 
-	ret = stp16_wire_light(wire, !stp16_is_dark(wire, wire->lines) || !stp16_is_dark(wire, leds));
+	dark = stp16_is_dark(wire, wire->lines) && stp16_is_dark(wire, leds);
+	ret = stp16_wire_light(wire, !dark);
 	ndelay(STP16_MIN_PULSE_NS);
 
 	return ret;

@@ -73,10 +73,20 @@ static inline bool stp16_wire_is_atomic(const struct stp16_wire *wire)
 bool stp16_pins_are_irq_safe(void);
 bool stp16_fits_irq(s64 time_ns);
 
+static inline void stp16_irq_save(unsigned long *flags)
+{
+	if (stp16_pins_are_irq_safe())
+		local_irq_save(*flags);
+}
+
+static inline void stp16_irq_restore(unsigned long flags)
+{
+	if (stp16_pins_are_irq_safe())
+		local_irq_restore(flags);
+}
+
 /* Keeps interrupts from coming between two edges, where pins may be set without them. */
-DEFINE_LOCK_GUARD_0(stp16_irqsave,
-		    if (stp16_pins_are_irq_safe()) local_irq_save(_T->flags),
-		    if (stp16_pins_are_irq_safe()) local_irq_restore(_T->flags),
+DEFINE_LOCK_GUARD_0(stp16_irqsave, stp16_irq_save(&_T->flags), stp16_irq_restore(_T->flags),
 		    unsigned long flags)
 
 int stp16_wire_init(struct stp16_wire *wire, struct device *dev, struct stp16_bus *bus);

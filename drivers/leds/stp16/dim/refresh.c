@@ -223,8 +223,9 @@ static void stp16_announce_step(struct stp16_dim *dim, struct stp16_due *next)
 	} else if (stp16_pins_must_shift(pins, step)) {
 		stp16_announce(dim, STP16_SHIFT, 0, stp16_shift_ns(dim), next);
 	} else {
-		stp16_announce(dim, STP16_SHOW,
-			       stp16_pins_step_due(pins, step, stp16_timetable_load_ns(&dim->table)),
+		s64 load_ns = stp16_timetable_load_ns(&dim->table);
+
+		stp16_announce(dim, STP16_SHOW, stp16_pins_step_due(pins, step, load_ns),
 			       stp16_pins_step_ns(pins, step), next);
 		next->exact = dim->brief && step->at == step->after;
 	}

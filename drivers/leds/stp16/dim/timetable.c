@@ -86,14 +86,16 @@ EXPORT_SYMBOL_IF_KUNIT(stp16_time_within_limits);
 /* Whether the gate ends a plane: no load could follow in time, or a late timer adds too much. */
 bool stp16_timetable_is_pulse(const struct stp16_timetable *t, s64 width_ns)
 {
-	return stp16_is_gated(&t->wiring) && width_ns < max_t(s64, t->room_ns, t->wiring.min_lit_ns);
+	return stp16_is_gated(&t->wiring) &&
+	       width_ns < max_t(s64, t->room_ns, t->wiring.min_lit_ns);
 }
 
 /* The darkness after a plane, until the next one is in and its chips are awake */
 static s64 stp16_gap_ns(const struct stp16_timetable *t, s64 width_ns)
 {
 	/* A timer ends a long pulse, and the next pattern goes in meanwhile. */
-	bool overlaps = t->wiring.switching == STP16_BY_GATE_AND_LE && width_ns > STP16_MAX_PULSE_NS;
+	bool overlaps = t->wiring.switching == STP16_BY_GATE_AND_LE &&
+			width_ns > STP16_MAX_PULSE_NS;
 
 	if (!stp16_timetable_is_pulse(t, width_ns))
 		return 0;
