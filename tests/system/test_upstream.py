@@ -157,8 +157,9 @@ def test_after_each_patch(untouched, apply_up_to, name, number):
     said = subprocess.run(["scripts/checkpatch.pl", "--strict", "--terse", "--no-summary",
                            "--show-types", patch], cwd=untouched / "linux", text=True,
                           stdout=subprocess.PIPE, stderr=subprocess.STDOUT).stdout
-    assert [line.split(": ")[1:2] for line in said.splitlines()] == [["ERROR:MISSING_SIGN_OFF"]], \
-        said
+    # checkpatch learns the kernel's own mixed-case names from its headers, but misses bit fields.
+    findings = [line for line in said.splitlines() if not line.endswith("<apply_uV>")]
+    assert [line.split(": ")[1:2] for line in findings] == [["ERROR:MISSING_SIGN_OFF"]], said
 
     for file in touched:
         if file.endswith(".yaml"):
