@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from rig import built_with
-from rig.guest.board import Device, Files, write
+from rig.guest.board import TIED_LOW, Device, Files, write
 from support import DATASHEET, add_supply, dac_tree, fails, in_child
 
 pytestmark = pytest.mark.needs()
@@ -84,6 +84,22 @@ def test_the_limits_narrow_the_range_of_the_files(board):
     for code in (49, 76):
         with fails(errno.EINVAL):
             dac[RAW] = code
+
+
+@needs_regulator
+@pytest.mark.parametrize("removable, code", [(None, 35), (True, 64)], ids=["fixed", "removable"])
+def test_an_always_on_regulator_does_not_change_what_probe_does(board, removable, code):
+    tree = dac_tree(E_PAPER, {"st,removable": removable})
+    add_regulator(tree, 1000000, 1200000).set({"regulator-always-on": True})
+    assert board.vcom(tree)[RAW] == str(code)
+
+
+@needs_regulator
+def test_an_always_on_regulator_binds_although_the_code_cannot_be_moved(board, log):
+    board.dac.set(wp=TIED_LOW)
+    tree = dac_tree(f"{E_PAPER},no_wp")
+    add_regulator(tree, 1000000, 1200000).set({"regulator-always-on": True})
+    assert board.vcom(tree)[RAW] == "64" and log().count("cannot be changed") == 1
 
 
 @needs_regulator

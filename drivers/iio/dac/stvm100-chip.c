@@ -326,8 +326,8 @@ int stvm100_chip_get_code(struct stvm100_chip *chip)
 
 	code = stvm100_read(chip);
 
-	/* If the chip has lost its code, resume must not bring that one back. */
-	if (code >= 0 && chip->resume_code >= 0 && code != chip->resume_code)
+	/* Resume is to bring this code back, and not one that the chip has lost. */
+	if (code >= 0 && code != chip->resume_code)
 		return stvm100_read_twice(chip);
 
 	return code;
@@ -349,7 +349,11 @@ static int stvm100_move_inside(struct stvm100_chip *chip)
 	struct device *dev = &chip->client->dev;
 	int code, nearest, ret;
 
-	code = stvm100_read(chip);
+	if (stvm100_in_range(chip, 0) && stvm100_in_range(chip, FIELD_MAX(STVM100_CODE)))
+		return 0;
+
+	/* Power may only just have come back. A removable chip may not be there at all. */
+	code = chip->removable ? stvm100_read(chip) : stvm100_read_when_ready(chip);
 	if (code >= 0 && !stvm100_in_range(chip, code))
 		code = stvm100_read_twice(chip);
 	if (code < 0 || stvm100_in_range(chip, code))

@@ -336,6 +336,7 @@ static int stvm100_power_up(struct device *dev, struct stvm100_chip *chip)
 static int stvm100_probe(struct i2c_client *client)
 {
 	struct device *dev = &client->dev;
+	struct stvm100_regulator *vcom;
 	struct stvm100_chip *chip;
 	struct iio_dev *indio_dev;
 	struct stvm100 *st;
@@ -377,14 +378,17 @@ static int stvm100_probe(struct i2c_client *client)
 	if (ret)
 		return ret;
 
-	/* The regulator's limits may narrow the range. */
-	ret = stvm100_regulator_register(dev, chip, &st->circuit);
-	if (ret)
-		return ret;
+	vcom = stvm100_regulator_prepare(dev, chip, &st->circuit);
+	if (IS_ERR(vcom))
+		return PTR_ERR(vcom);
 
 	/* A failure is logged. The device is still needed, to store a better code. */
 	if (!chip->removable)
 		stvm100_chip_move_inside(chip);
+
+	ret = stvm100_regulator_register(vcom);
+	if (ret)
+		return ret;
 
 	st->available[0] = chip->min_code;
 	st->available[1] = 1;

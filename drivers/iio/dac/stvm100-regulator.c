@@ -27,6 +27,9 @@
 /**
  * struct stvm100_regulator - VCOM
  * @desc: its description for the regulator core
+ * @config: the rest of what the core is told
+ * @init_data: the constraints in that
+ * @registered: the core has finished registering it
  * @chip: the chip that sets it
  * @circuit: its voltage at each code
  * @requested_code: the code that consumers last asked for, or -1
@@ -36,6 +39,9 @@
  */
 struct stvm100_regulator {
 	struct regulator_desc desc;
+	struct regulator_config config;
+	struct regulator_init_data init_data;
+	bool registered;
 	struct stvm100_chip *chip;
 	const struct stvm100_circuit *circuit;
 	int requested_code;
@@ -92,12 +98,15 @@ static int stvm100_get_voltage(struct regulator_dev *rdev)
 static int stvm100_enable(struct regulator_dev *rdev)
 {
 	struct stvm100_regulator *vcom = rdev_get_drvdata(rdev);
-	int ret;
+	int ret = 0;
 
-	/* The chip may have lost power, and the core does not pass on a repeated request. */
+	/*
+	 * The chip may have lost power, and the core does not pass on a repeated request.
+	 * While the core turns a regulator on that is always on, probe has just set the chip.
+	 */
 	if (vcom->requested_code >= 0)
 		ret = stvm100_chip_set_if_lost(vcom->chip, vcom->requested_code);
-	else
+	else if (READ_ONCE(vcom->registered))
 		ret = stvm100_chip_move_inside(vcom->chip);
 	if (ret)
 		return ret;
@@ -205,31 +214,64 @@ static void stvm100_narrow_range(const struct stvm100_regulator *vcom,
 		}
 	}
 
-	/* A store must step off a range of one code, and then keeps within st,raw-range. */
+	/* A store first moves the DAC by one code. If the limits leave none, st,raw-range must. */
 	chip->max_trial_code = max(greatest, chip->min_code + 1);
 	chip->min_code = least;
 	chip->max_code = greatest;
 }
 
-/* Does nothing unless @dev has a child named "regulator". */
-int stvm100_regulator_register(struct device *dev, struct stvm100_chip *chip,
-			       const struct stvm100_circuit *circuit)
+static int stvm100_read_constraints(struct device *dev, struct stvm100_regulator *vcom,
+				    struct fwnode_handle *node)
 {
-	struct regulator_init_data init_data = { };
-	const struct regulator_init_data *given;
-	struct regulator_config config = { };
+	struct regulation_constraints *limits = &vcom->init_data.constraints;
+	const struct regulator_init_data *given = dev_get_platdata(dev);
+	int ret;
+
+	/* Only a device tree has constraints. Other boards give them as platform data. */
+	if (is_of_node(node)) {
+		given = of_get_regulator_init_data(dev, to_of_node(node), &vcom->desc);
+		if (!given)
+			return dev_err_probe(dev, -EINVAL, "cannot read %pfw\n", node);
+	}
+	if (given)
+		vcom->init_data = *given;
+
+	/* Probe applies the range itself. The core would fail if a removable chip is absent. */
+	limits->apply_uV = false;
+	if (!limits->min_uV && !limits->max_uV)
+		return 0;
+
+	ret = stvm100_fit_limits(dev, vcom, limits);
+	if (ret)
+		return ret;
+
+	stvm100_narrow_range(vcom, limits);
+
+	return 0;
+}
+
+/**
+ * stvm100_regulator_prepare() - read the regulator's node, whose limits narrow the chip's range
+ * @dev: the device
+ * @chip: its chip
+ * @circuit: VCOM at each code
+ *
+ * Return: the regulator, NULL if @dev has no child named "regulator", or an error pointer.
+ */
+struct stvm100_regulator *stvm100_regulator_prepare(struct device *dev, struct stvm100_chip *chip,
+						    const struct stvm100_circuit *circuit)
+{
 	struct stvm100_regulator *vcom;
-	struct regulator_dev *rdev;
 	int ret;
 
 	struct fwnode_handle *node __free(fwnode_handle) =
 		device_get_named_child_node(dev, "regulator");
 	if (!node)
-		return 0;
+		return NULL;
 
 	vcom = devm_kzalloc(dev, sizeof(*vcom), GFP_KERNEL);
 	if (!vcom)
-		return -ENOMEM;
+		return ERR_PTR(-ENOMEM);
 
 	vcom->chip = chip;
 	vcom->circuit = circuit;
@@ -241,41 +283,40 @@ int stvm100_regulator_register(struct device *dev, struct stvm100_chip *chip,
 		.owner = THIS_MODULE,
 		.ops = &stvm100_regulator_ops,
 	};
+	vcom->config = (struct regulator_config) {
+		.dev = dev,
+		.driver_data = vcom,
+		.of_node = to_of_node(node),
+		.init_data = &vcom->init_data,
+	};
 
 	ret = stvm100_check_circuit(dev, vcom);
 	if (ret)
-		return ret;
+		return ERR_PTR(ret);
 
-	config.dev = dev;
-	config.driver_data = vcom;
-	config.of_node = to_of_node(node);
-	config.init_data = &init_data;
+	ret = stvm100_read_constraints(dev, vcom, node);
+	if (ret)
+		return ERR_PTR(ret);
 
-	/* Only a device tree has constraints. Other boards give them as platform data. */
-	given = dev_get_platdata(dev);
-	if (config.of_node) {
-		given = of_get_regulator_init_data(dev, config.of_node, &vcom->desc);
-		if (!given)
-			return dev_err_probe(dev, -EINVAL, "cannot read %pfw\n", node);
-	}
-	if (given)
-		init_data = *given;
-
-	if (init_data.constraints.min_uV || init_data.constraints.max_uV) {
-		ret = stvm100_fit_limits(dev, vcom, &init_data.constraints);
-		if (ret)
-			return ret;
-
-		stvm100_narrow_range(vcom, &init_data.constraints);
-	}
 	vcom->desc.n_voltages = chip->max_code - chip->min_code + 1;
 
-	/* Probe applies the range itself. The core would fail if a removable chip is absent. */
-	init_data.constraints.apply_uV = false;
+	return vcom;
+}
 
-	rdev = devm_regulator_register(dev, &vcom->desc, &config);
+/* This may switch AVDD on. It does nothing if @vcom is NULL. */
+int stvm100_regulator_register(struct stvm100_regulator *vcom)
+{
+	struct regulator_dev *rdev;
+
+	if (!vcom)
+		return 0;
+
+	rdev = devm_regulator_register(vcom->config.dev, &vcom->desc, &vcom->config);
 	if (IS_ERR(rdev))
-		return dev_err_probe(dev, PTR_ERR(rdev), "cannot register the regulator\n");
+		return dev_err_probe(vcom->config.dev, PTR_ERR(rdev),
+				     "cannot register the regulator\n");
+
+	WRITE_ONCE(vcom->registered, true);
 
 	return 0;
 }

@@ -9,13 +9,16 @@
 struct device;
 struct stvm100_chip;
 struct stvm100_circuit;
+struct stvm100_regulator;
 
 #if IS_ENABLED(CONFIG_STVM100_REGULATOR)
-int stvm100_regulator_register(struct device *dev, struct stvm100_chip *chip,
-			       const struct stvm100_circuit *circuit);
+struct stvm100_regulator *stvm100_regulator_prepare(struct device *dev, struct stvm100_chip *chip,
+						    const struct stvm100_circuit *circuit);
+int stvm100_regulator_register(struct stvm100_regulator *vcom);
 #else
-static inline int stvm100_regulator_register(struct device *dev, struct stvm100_chip *chip,
-					     const struct stvm100_circuit *circuit)
+static inline struct stvm100_regulator *
+stvm100_regulator_prepare(struct device *dev, struct stvm100_chip *chip,
+			  const struct stvm100_circuit *circuit)
 {
 	struct fwnode_handle *node __free(fwnode_handle) =
 		device_get_named_child_node(dev, "regulator");
@@ -23,8 +26,10 @@ static inline int stvm100_regulator_register(struct device *dev, struct stvm100_
 	if (node)
 		dev_warn(dev, "regulator is ignored, as the driver was built without CONFIG_STVM100_REGULATOR\n");
 
-	return 0;
+	return NULL;
 }
+
+static inline int stvm100_regulator_register(struct stvm100_regulator *vcom) { return 0; }
 #endif
 
 #endif
