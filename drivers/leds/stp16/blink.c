@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Blinking, by one timer for a chain. Every period is counted from the zero of the
- * monotonic clock, and not from the edge before it. So LEDs with equal delays are in
- * step whenever they were started, never drift apart, and change in the same load.
+ * Blinking, by one timer for a chain. Every period is counted from when the chain began
+ * to blink, and not from the edge before it. So LEDs with equal delays are in step
+ * whenever they were started, never drift apart, and change in the same load.
  */
 
 #include <linux/bitops.h>
@@ -26,6 +26,7 @@
  * @chain: the chain
  * @lock: guards what follows; it is taken before the lock of the levels
  * @timer: expires at @edge_ms
+ * @began_ms: when an LED last began to blink while no other did
  * @edge_ms: the earliest edge of any LED, or STP16_NO_EDGE
  * @leds: the LEDs that blink
  * @off: their outputs that are in the dark phase
@@ -34,6 +35,7 @@ struct stp16_blink {
 	struct stp16_chain *chain;
 	raw_spinlock_t lock;	/* raw, as triggers set LEDs from any context */
 	struct hrtimer timer;
+	u64 began_ms;
 	u64 edge_ms;
 	struct list_head leds;
 	unsigned long off[];
@@ -53,7 +55,7 @@ static void stp16_blink_step(struct stp16_blink *blink, struct stp16_led *led, u
 	u32 into_ms;
 	bool lit;
 
-	div_u64_rem(now_ms, period_ms, &into_ms);
+	div_u64_rem(now_ms - blink->began_ms, period_ms, &into_ms);
 	lit = into_ms < blinker->on_ms;
 	blinker->edge_ms = now_ms - into_ms + (lit ? blinker->on_ms : period_ms);
 	stp16_blink_assign(blink, led, lit);
@@ -109,6 +111,7 @@ void stp16_blink_start(struct stp16_led *led, u32 on_ms, u32 off_ms)
 {
 	struct stp16_blinker *blinker = &led->blinker;
 	struct stp16_blink *blink = led->chain->blink;
+	u64 now_ms;
 
 	guard(raw_spinlock_irqsave)(&blink->lock);
 
@@ -117,8 +120,11 @@ void stp16_blink_start(struct stp16_led *led, u32 on_ms, u32 off_ms)
 
 	blinker->on_ms = on_ms;
 	blinker->off_ms = off_ms;
-	blinker->edge_ms = ktime_to_ms(ktime_get()) + on_ms;
+	now_ms = ktime_to_ms(ktime_get());
+	blinker->edge_ms = now_ms + on_ms;
 	list_move_tail(&blinker->node, &blink->leds);
+	if (list_is_singular(&blink->leds))
+		blink->began_ms = now_ms;
 
 	stp16_blink_assign(blink, led, true);
 	stp16_levels_blink_off(led->chain, blink->off);

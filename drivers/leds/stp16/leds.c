@@ -63,8 +63,11 @@ static int stp16_blink_set(struct led_classdev *cdev, unsigned long *on_ms, unsi
 		*off_ms = STP16_DEFAULT_BLINK_MS;
 	}
 
-	/* With one delay of 0, the class makes the LED steady. */
-	if (!*on_ms || !*off_ms || max(*on_ms, *off_ms) > STP16_MAX_BLINK_MS) {
+	/* With one delay of 0, the class makes the LED steady. Its "off" also ends the blink. */
+	if (!*on_ms)
+		return -EINVAL;
+
+	if (!*off_ms || max(*on_ms, *off_ms) > STP16_MAX_BLINK_MS) {
 		stp16_blink_stop(led);
 		return -EINVAL;
 	}
@@ -75,7 +78,7 @@ static int stp16_blink_set(struct led_classdev *cdev, unsigned long *on_ms, unsi
 	if (!cdev->blink_brightness)
 		cdev->blink_brightness = cdev->max_brightness;
 
-	/* It keeps this while it is dark too, or a new multi_intensity would end the blink. */
+	/* The class sets this again after a write to multi_intensity, and 0 would end the blink. */
 	cdev->brightness = min_t(unsigned int, cdev->blink_brightness, cdev->max_brightness);
 	stp16_levels_set_led(led->chain, led->colors, led->mc.num_colors, cdev->brightness);
 	stp16_blink_start(led, *on_ms, *off_ms);
