@@ -13,7 +13,8 @@ from rig import lacking
 from rig.guest.board import LEDS, add_led, overlay, write
 from rig.guest.meters import worst_error
 from rig.guest.pins import Pins
-from support import ALL_WIRINGS, PINMUX_BUS, SPI_BUS, ever_lit, nothing_registered, tool
+from support import (ALL_WIRINGS, GPIO_BUS, PINMUX_BUS, SPI_BUS, ever_lit, nothing_registered,
+                     tool)
 
 pytestmark = pytest.mark.needs()
 
@@ -148,6 +149,20 @@ def test_the_chips_come_to_hold_what_the_lines_read_as(board, lines_of, wiring, 
         time.sleep(0.5)
         assert {line: lines.get(line) for line in wanted} == wanted
         assert chain.lit() == [0, *(line for line in wanted if wanted[line])], failures
+
+
+def test_each_gpio_operation_of_the_first_line_fails_in_turn(board, lines_of):
+    chain = board.bind(wire(board))
+    lines = lines_of(chain)
+    lines.request(RELAY, True, 0)
+    for skip in range(8):
+        board.part.set("clear", fail_buses=GPIO_BUS, fail_skip=skip, fail_count=1)
+        lines.set(RELAY, 1)
+        if not skip and not board.part.read()["failures"]:
+            pytest.skip("setting a GPIO cannot fail in this kernel")
+        board.part.set(fail_buses=0)
+        assert chain.lit(0) == [RELAY], skip
+        lines.set(RELAY, 0)
 
 
 def test_one_failed_transfer_does_not_delay_a_line(board, lines_of):

@@ -16,7 +16,7 @@
 #define MOST_ROWS	8
 #define PIXELS		(COLUMNS * MOST_ROWS)
 #define SEEDS		20
-#define MS		NSEC_PER_MSEC
+#define MS		((s64)NSEC_PER_MSEC)
 #define STEP_CPU_NS	25000
 
 #define PULSES(lit_ns)	.wake_ns = 3000, .min_pulse_ns = 200, .min_lit_ns = (lit_ns)

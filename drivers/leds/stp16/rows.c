@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Selecting the rows of a matrix. The caller keeps the chain dark while they change. */
 
-#include <linux/bitops.h>
+#include <linux/bitmap.h>
 #include <linux/gpio/consumer.h>
 #include <linux/string.h>
 

@@ -185,12 +185,13 @@ int stp16_wire_light(struct stp16_wire *wire, bool on)
 		return 0;
 	}
 
-	if (wire->lit == on || (!on && !stp16_is_dark(wire, wire->lines)))
+	if ((wire->lit == on && !wire->gate_failed) || (!on && !stp16_is_dark(wire, wire->lines)))
 		return 0;
 
 	ret = stp16_pin_set(gate, on);
 	/* After an error the pin may be asserted: blanking is tried again, but not too soon. */
 	wire->lit = on || ret;
+	wire->gate_failed = ret;
 	if (ret)
 		ndelay(STP16_MIN_PULSE_NS);
 

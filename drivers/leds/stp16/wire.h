@@ -32,6 +32,7 @@ struct stp16_content {
  * @leave_mode: takes cleared chips out of any special mode, under the hold; may be NULL
  * @len: bytes in one pattern
  * @lit: the gate may be asserted
+ * @gate_failed: setting it has failed, so it may also not be
  * @shifted: what the shift registers hold, unless another device on the bus has sent since
  * @latched: what the latches hold
  * @le_rose_at: when an LE that sleeps last rose, which is long before a load ends
@@ -48,6 +49,7 @@ struct stp16_wire {
 	size_t len;
 
 	bool lit;
+	bool gate_failed;
 	struct stp16_content shifted;
 	struct stp16_content latched;
 	ktime_t le_rose_at;

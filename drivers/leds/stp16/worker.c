@@ -35,7 +35,7 @@
 /* A CPU that takes longer to leave its idle state makes the faintest LEDs waver. */
 #define STP16_EXIT_LATENCY_US	10
 
-/* With a nearer expiry, the timer core would go on with interrupts off. */
+/* The least pause between two interrupts. If the timer expires sooner, the first does not end. */
 #define STP16_MIN_PAUSE_NS	(3 * NSEC_PER_USEC)
 
 /* A loan keeps the LEDs dark and the bus locked, so loans take at most this part of the time. */
@@ -43,7 +43,8 @@
 
 /**
  * enum stp16_request - the bits that others set for the worker
- * @STP16_LEVELS_CHANGED: it stays set for as long as the engine is due anyway
+ * @STP16_LEVELS_CHANGED: a level has changed. While the engine runs periods, it finds
+ *	changes itself, so the bit is left set and further changes wake nobody.
  * @STP16_MUST_RESET: the chips' mode and latch are not known
  */
 enum stp16_request {
@@ -273,6 +274,7 @@ static void stp16_spin(ktime_t now, ktime_t until)
 /*
  * The time that the handler has already taken in this interrupt. The timer core calls it
  * again, with interrupts still off, if other timers have run until its new expiry.
+ * Where the timer's interrupts are not counted, as on x86, this costs a needless pause.
  */
 static s64 stp16_spent_ns(struct stp16_worker *w)
 {

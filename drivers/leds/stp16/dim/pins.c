@@ -116,7 +116,7 @@ s64 stp16_pins_step_ns(const struct stp16_pins *pins, const struct stp16_step *s
 	if (!stp16_rows_is_selected(wire->rows, step->row))
 		ns += pins->wiring.row_ns;
 
-	/* Other interrupts do least harm in the dark, so a short plane gets the time to end too. */
+	/* Ask for a short plane's time too, so that other interrupts come before its light. */
 	if (step->ending == STP16_PULSED ||
 	    (stp16_follows_darkness(pins, step) && stp16_fits_irq(ns + step->width_ns)))
 		ns += step->width_ns;

@@ -157,7 +157,7 @@ static int stp16_show_steady(struct stp16_dim *dim, struct stp16_due *next)
 	most_ns = 2 * stp16_timetable_load_ns(&dim->table);
 	cpu_ns = min_t(s64, stp16_take_cpu_ns(dim), most_ns + STP16_MAX_PLANNING_NS);
 
-	/* After a pause, one load is on credit, so that a second change is prompt too. */
+	/* Loads are spaced out to keep the limits, but the first two after a pause are prompt. */
 	dim->rested_at += stp16_cost_ns(dim, cpu_ns, min(load_ns, most_ns));
 	dim->rested_at = max(dim->rested_at, began);
 	stp16_announce(dim, STP16_GATHER, STP16_NEVER, STP16_SLEEPS, next);

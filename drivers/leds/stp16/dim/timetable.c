@@ -54,7 +54,8 @@
 
 /*
  * While the period creeps up to its cost, the worker takes more than its limits allow.
- * The excess may add up to what they allow in this time, a sixth of half a second.
+ * It may take as much extra as they allow in this time. That keeps the excess in any
+ * half second under a quarter.
  */
 #define STP16_MAX_OVERDRAFT_NS	(80 * NSEC_PER_MSEC)
 
@@ -317,7 +318,7 @@ void stp16_timetable_lay_out(struct stp16_timetable *t, const u32 *settings, uns
 	depth = ktime_before(now, t->greys_until) ? bits : 1;
 	fits = stp16_make_room(t, settings, depth);
 
-	/* A dimmed plain chain is dark for long enough anyway. Only the top of its range yields. */
+	/* At a low global_brightness, a plain chain's reserve lies in time that is dark anyway. */
 	if (t->wiring.rows > 1)
 		light_ns = stp16_part(stp16_part(t->slot_ns, global), STP16_WHOLE - t->reserve);
 	else
