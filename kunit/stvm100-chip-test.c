@@ -222,6 +222,17 @@ static void resume_does_not_bring_back_a_code_that_was_seen_lost(struct kunit *t
 	KUNIT_EXPECT_EQ(test, fake->code, 64);
 }
 
+static void resume_brings_back_a_code_that_was_only_read(struct kunit *test)
+{
+	struct stvm100_fake *fake = test->priv;
+
+	stvm100_fake_bind(fake, NULL);
+	fake->code = 90;
+	KUNIT_EXPECT_EQ(test, stvm100_fake_read(fake), 90);
+	suspend_with_the_panel_off(fake);
+	KUNIT_EXPECT_EQ(test, fake->code, 90);
+}
+
 static void resume_reports_a_missing_chip(struct kunit *test)
 {
 	struct stvm100_fake *fake = test->priv;
@@ -255,6 +266,7 @@ static struct kunit_case chip_cases[] = {
 	KUNIT_CASE(nothing_is_written_after_shutdown),
 	KUNIT_CASE_PARAM(resume_puts_the_code_back, resume_gen_params),
 	KUNIT_CASE(resume_does_not_bring_back_a_code_that_was_seen_lost),
+	KUNIT_CASE(resume_brings_back_a_code_that_was_only_read),
 	KUNIT_CASE(resume_reports_a_missing_chip),
 	{ }
 };
