@@ -32,11 +32,11 @@ def search(flicker, least=0, greatest=127, **options):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_a_clean_curve_takes_15_at_most_and_is_exact(shape):
+def test_a_clean_curve_takes_13_at_most_and_is_exact(shape):
     for least, greatest in ((0, 127), (40, 100), (7, 9), (0, 88), (0, 87)):
         for best in range(least + 1, greatest):
             found, count = search(lambda code: SHAPES[shape](code - best), least, greatest)
-            assert found == best and count <= 15
+            assert found == best and count <= 13
 
 
 @pytest.mark.parametrize("shape", SHAPES)

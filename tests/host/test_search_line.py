@@ -10,7 +10,8 @@ import pytest
 from rig.host import flicker_meters, flicker_shifts
 from stledvcom.vcom.search import Line, find_best
 
-SHORT, WHOLE = range(35), range(44, 161)
+# The measurements of the short way
+SHORT = range(35)
 
 
 class Shift:
@@ -50,8 +51,10 @@ def test_the_first_panels_get_the_whole_search_and_so_does_one_now_and_then():
 
 @pytest.mark.parametrize("change", [{"slope": 0.9}, {"slope": 0.1}, {"noise": 1}], ids=str)
 def test_a_panel_that_does_not_fit_gets_the_whole_search(change):
-    shift = Shift()
-    assert shift.right(**change).measurements > WHOLE[0] + 10
+    shift, codes = Shift(), []
+    panel = shift.panel(best=78, **change)
+    best = find_best(lambda code: codes.append(code) or panel.read(code), 0, 127, line=shift.line)
+    assert abs(best.code - 78) <= 1 and min(codes[:10]) > 60 and 0 in codes
 
 
 @pytest.mark.parametrize("change", [{"slope": 0.9}, {"best": 30}], ids=str)

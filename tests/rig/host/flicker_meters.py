@@ -16,6 +16,8 @@ from stledvcom import Failure
 from stledvcom.vcom.search import DEFAULT_WATCH_S, Line, find_best
 
 RUNS = 5000
+# The benchmark's seeds are for measuring. Tune the search, and test it, with lower ones.
+FIRST_SEED = 1_000_000
 FACTORY_CODE = 64
 
 
@@ -246,7 +248,7 @@ def run(seed: int) -> Run:
     return search(*make(seed))
 
 
-def table(runs: int = RUNS, first_seed: int = 0) -> tuple[list[str], list[list[str]]]:
+def table(runs: int = RUNS, first_seed: int = FIRST_SEED) -> tuple[list[str], list[list[str]]]:
     """The header and the rows. A wrong store is more than one code from the best."""
     with ProcessPoolExecutor() as pool:
         done = list(pool.map(run, range(first_seed, first_seed + runs), chunksize=50))

@@ -96,7 +96,8 @@ def shift(seed: int) -> list[Turn]:
             for number, (panel, changed) in enumerate(panels(seed))]
 
 
-def table(shifts: int = SHIFTS, first_seed: int = 0) -> tuple[list[str], list[list[str]]]:
+def table(shifts: int = SHIFTS,
+          first_seed: int = meters.FIRST_SEED) -> tuple[list[str], list[list[str]]]:
     """The header and the rows. A wrong store is more than one code from the best."""
     with ProcessPoolExecutor() as pool:
         done = [turn for turns in pool.map(shift, range(first_seed, first_seed + shifts))

@@ -31,6 +31,16 @@ CAUTION = 0.85
 # own spread, plus so many times the noise.
 WINDOW, WILD_SPREADS, WILD_NOISES = 5, 3, 4
 
+# The part of the readings, from the lowest up, that make the first guess
+LOWEST = 1 / 6
+
+# A fold is judged by the readings up to so many times as far out as the rounds go, plus so many
+# codes, and by no fewer than so many readings.
+REACH, EXTRA_REACH, LEAST_READINGS = 1.5, 4, 16
+
+# The flanks are alike to within so many codes, plus this part of the distance from the dip.
+BLUR, BLUR_GROWTH = 0.12, 0.015
+
 # A slope is taken from the codes within this factor of a distance, or from the nearest so many.
 GAUGE_BAND, GAUGE_CODES = 2, 8
 
@@ -186,7 +196,7 @@ class Folding:
             slope_var += bend
 
             # Neither the grid nor the likeness of the flanks is exact, least of all far out.
-            blur = slope * (0.12 + 0.015 * distance)
+            blur = slope * (BLUR + BLUR_GROWTH * distance)
             total, miss = level_var + variance + blur * blur, value - level
             # Student's t with 7 degrees of freedom, so that one odd reading does not decide
             surprise = 1 + miss * miss / (7 * total)
@@ -207,7 +217,6 @@ class Folding:
         """Climbs to the habits that explain the readings best, one at a time."""
         # Noise that is lost in the rounding changes no score, and would never be found again.
         quietest = math.log(self.rounding) / 2 - 1.5
-        self._assume(replace(self.habits, log_noise=max(self.habits.log_noise, quietest)))
         best, habits = self.score(fold), self.habits
         for name, step, least, most in (
                 ("log_noise", 0.7, quietest, 0), ("log_bending", 0.7, -4, 2),
@@ -254,20 +263,19 @@ class Folding:
                 for (column, row), score in scores.items()}
 
 
-def first_guess(tame: list[Reading], last: Fold) -> Fold:
-    """The last fold, unless the lowest readings are somewhere else."""
+def first_guess(tame: list[Reading]) -> Fold:
+    """Amid the lowest readings."""
     values = sorted(reading.flicker for reading in tame)
-    cut = min(values[max(len(tame) // 6, 2)], (values[0] + values[-1]) / 2)
-    lowest = [reading.code for reading in tame if reading.flicker <= cut]
-    return last if min(lowest) - 2 <= last.centre <= max(lowest) + 2 else Fold(median(lowest))
+    cut = min(values[max(int(len(tame) * LOWEST), 2)], (values[0] + values[-1]) / 2)
+    return Fold(median(reading.code for reading in tame if reading.flicker <= cut))
 
 
 def estimate(tame: list[Reading], guess: Fold, habits: Habits, inner: float, outer: float,
              least: int, greatest: int) -> Estimate:
     """Goes by the readings up to a little beyond `outer`, as flanks differ more farther out."""
     near = sorted(tame, key=lambda reading: guess.distance(reading.code))
-    count = sum(guess.distance(reading.code) <= 1.5 * outer + 4 for reading in near)
-    folding = Folding(near[:max(count, 16)], guess, habits)
+    count = sum(guess.distance(reading.code) <= REACH * outer + EXTRA_REACH for reading in near)
+    folding = Folding(near[:max(count, LEAST_READINGS)], guess, habits)
     habits = folding.learn_habits(guess)
     chances = folding.chances(guess, least, greatest)
     code = round(sum(fold.centre * chance for fold, chance in chances.items()))

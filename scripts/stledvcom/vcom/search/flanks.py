@@ -14,9 +14,6 @@ from .trial import ENDING, LOOK, ROUND, SIDES, Trial
 # what is accepted when the measurements run out
 RISK, LAST_RISK = 0.003, 0.04
 
-# A round whose result is more than so many codes from its aim says too little about that place.
-OFF_AIM = 1
-
 # A flank must rise by so many standard errors.
 CLEAR_RISE = 5
 
@@ -26,9 +23,9 @@ CLEAR_DIP = 1.5
 # A round's pairs of readings: where each lies between the inner and the outer distance, on a
 # logarithmic scale, and which side it reads first. In this order, lag and drift favour no side.
 PAIRS = ((0.0, -1), (0.1, 1), (0.3, 1), (0.75, -1))
-# Each pair is moved outwards by up to this much. Many codes average a meter's rounding out.
-DITHER = 0.25
-GOLDEN = 0.618
+# Each pair is moved outwards by up to this much, in steps of the golden ratio, which never
+# repeat. Many codes average a meter's rounding out.
+DITHER, GOLDEN = 0.25, 0.618
 
 # The first round reaches so many times as far as the flanks' foot, and each later one farther:
 # the longer the lever, the better the flanks' slopes are known.
@@ -107,6 +104,7 @@ def within_reach(trial: Trial, fold: Fold, span: Span) -> Span:
 
 
 def measure_round(trial: Trial, fold: Fold, span: Span) -> None:
+    """Of the three codes around each aim, it takes the one that has been read least."""
     turn = 1 if trial.taken // ROUND % 2 else -1
     for part, first in PAIRS:
         part += DITHER * (trial.taken * GOLDEN % 1)
@@ -122,13 +120,12 @@ def flaw_in_shape(trial: Trial, tame: list[Reading], fold: Fold, noise: float) -
     # One low code makes no curve, however often it was read.
     pinhole = min(tame, key=lambda reading: reading.flicker).code
     others = [level for level in curve.levels(tame) if level[0] != pinhole]
-    rough = max(noise, curve.scatter(tame))
-    if max(curve.rise(others, fold, side, rough) for side in SIDES) < CLEAR_RISE:
+    if max(curve.rise(others, fold, side, noise) for side in SIDES) < CLEAR_RISE:
         return flat()
     # Near an end of the range, the other flank has few codes, and repeats must show it.
     points = [(code, flicker) for _, code, flicker in tame]
     left, right = (curve.rise(points, fold, side, noise) for side in SIDES)
-    if min(left, right) < CLEAR_RISE or not trial.least + 1 <= fold.centre <= trial.greatest - 1:
+    if min(left, right) < CLEAR_RISE:
         return at_end(trial.least if left < right else trial.greatest)
     return None
 
@@ -141,7 +138,7 @@ def one_round(trial: Trial, guess: Fold, span: Span,
     found = curve.estimate(tame, guess, habits, span.inner, span.outer, trial.least, trial.greatest)
     doubt = flaw_in_shape(trial, tame, found.fold, found.noise)
     risk = RISK if trial.left >= LOOK + ROUND + ENDING else LAST_RISK
-    if not doubt and (found.risk > risk or abs(found.fold.centre - guess.centre) > OFF_AIM):
+    if not doubt and found.risk > risk:
         doubt = trial.unsure(f"the best is near code {found.code}, but the readings are too noisy "
                              "or too coarse")
     return found, doubt

@@ -34,7 +34,7 @@ MOST_PAIRS, BETWEEN = 4, 0.75
 OTHER_SLOPE, MORE_NOISE, SLIGHT_NOISE = 1.6, 3, 0.45
 
 # While no recent panel has moved, a dip is watched less closely.
-TRUSTING = Care(least_wait=0.5, pace=0.4)
+TRUSTING = Care(least_wait=0.5, pace=0.5)
 
 
 class Lesson(NamedTuple):

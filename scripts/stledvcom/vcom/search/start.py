@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Finds roughly where the dip is on a panel of which nothing is known."""
+"""What the stages start from, and the starts for a panel of which nothing is known."""
 
 import math
-from typing import Callable, Iterable, Iterator, NamedTuple
+from statistics import fmean
+from typing import Callable, Iterator, NamedTuple
 
 from . import curve, flanks
 from ..causes import Cause, Fault
@@ -11,16 +12,14 @@ from .flanks import Dip, Span
 from .trial import ENDING, ROUND, SIDES, Trial
 from .watch import LONGEST_WAIT, STRICT, Care, Watch
 
-# A meter lags if, after a jump, its next reading still moves by this part of the jump.
-LAG = 0.05
+# A meter lags if, after a jump, its next reading still moves by this part of the jump: on average,
+# and at each jump.
+LAG, LEAST_CREEP = 0.05, 0.0125
 MOST_SLOWDOWNS = 2
 
-# A test for lag says nothing if its low code was more than so many codes from the dip.
-LAG_TEST_REACH = 8
-
-# A curve has at least so many different levels, which span so many standard deviations. One that
-# shows neither in so many readings is flat.
-LEAST_LEVELS, LEAST_DEPTH, FLAT_AFTER = 4, 6, 48
+# Without its lowest and its highest code, a curve spans so many standard deviations. One that does
+# not after so many readings is flat.
+LEAST_DEPTH, FLAT_AFTER = 6, 48
 
 # The readings that are spread over the range at a time, and how far past its ends they aim
 GAPS, OVERHANG = 4, 4
@@ -45,7 +44,7 @@ class Result(NamedTuple):
 class Steadiness(NamedTuple):
     """What makes the order of the readings enough to place the dip."""
 
-    distance: int  # the codes so far from the lowest one are its shoulders
+    distance: int  # from the lowest code to its "shoulders", one on each side
     change: float  # what repeated readings may differ by, as a part of the shoulders' height
     wait: float
 
@@ -55,14 +54,8 @@ EXACT = Steadiness(distance=1, change=0, wait=1)
 NEARLY_EXACT = Steadiness(distance=2, change=0.2, wait=LONGEST_WAIT)
 
 
-def middle_of_widest_gap(codes: Iterable[int]) -> float:
-    row = sorted(codes)
-    low, high = max(zip(row, row[1:]), key=lambda gap: gap[1] - gap[0])
-    return (low + high) / 2
-
-
 def fibonacci(trial: Trial) -> int:
-    """Finds the bottom of any one dip, if readings are exact."""
+    """Finds the bottom of any one dip, if readings are exact. Earlier ones are forgotten."""
     def at(code: int) -> float:
         return math.inf if code > trial.greatest else trial.recall(code)
 
@@ -89,37 +82,17 @@ def rises_from(trial: Trial, best: int, beyond: int) -> bool:
     return True
 
 
-def is_pinhole(trial: Trial, best: int) -> bool:
-    """Whether one code alone reads low, and the curve hardly rises beyond its neighbours."""
-    near = [flicker for _, code, flicker in trial.readings if abs(code - best) <= 1]
-    far = [flicker for _, code, flicker in trial.readings if abs(code - best) > 2]
-    return bool(far) and max(far) - max(near) < (max(near) - min(near)) / 4
-
-
-def cross_check(trial: Trial, best: int) -> None:
-    """Reads codes that the Fibonacci search did not choose, which must fit in too."""
-    codes = [reading.code for reading in trial.readings]
-    # One wild reading could pass for a whole flank.
-    for side in SIDES:
-        if sum(side * (code - best) > 0 for code in codes) == 1:
-            trial.take(best + 2 * side)
-    # Coming back from the other side than before, neither lag nor hysteresis lets `best` repeat.
-    came_from = codes[max(codes.index(best) - 1, 0)]
-    end = trial.least - 1 if came_from > best else trial.greatest + 1
-    trial.take(middle_of_widest_gap([end, best, *(code for code in codes
-                                                  if (code - best) * (end - best) > 0)]))
-
-
 def steady(trial: Trial, best: int, steadiness: Steadiness) -> Start:
     """Assumes that meter and panel are so steady that the Fibonacci search was right."""
     distance, change, wait = steadiness
-    dip = Dip(Fold(best), best, None, Span(distance, distance, distance), Gauge(distance, 1, 0))
+    # The slope is filled in below, once the shoulders have been read.
+    dip = Dip(Fold(best), best, None, Span(distance, distance, distance), Gauge(distance, 0, 0))
     watch = Watch(trial, dip, Care(wait, repeats=1))
     low, high = sorted(shoulder - trial.at(best)[0] for shoulder in watch.levels(watch.first))
 
-    def holds(dip: Dip) -> bool:
-        near = [trial.at(code) or [0] for code in range(best - distance, best + distance + 1)]
-        return (rises_from(trial, best, distance)
+    def holds(_: Dip) -> bool:
+        near = filter(None, map(trial.at, range(best - distance, best + distance + 1)))
+        return (high > 0 and rises_from(trial, best, distance)
                 and all(max(each) - min(each) <= change * low for each in near))
 
     return Start(dip._replace(gauge=Gauge(distance, high / distance, 0)), watch, holds)
@@ -128,13 +101,10 @@ def steady(trial: Trial, best: int, steadiness: Steadiness) -> Start:
 def lags(trial: Trial, low: int, high: int) -> bool:
     """Whether, after each of four jumps, a second reading goes on the way of the first."""
     trial.take(low)
-    direction = 0.0
     for _ in range(2):
         up, top, down, end = [trial.take(code) for code in (high, high, low, low)]
-        # A late meter may have made us take the low code for the high one.
-        direction = direction or math.copysign(1, top - end)
-        jump, *creep = (direction * move for move in (top - end, top - up, down - end))
-        if jump <= 0 or min(creep) < LAG / 4 * jump or sum(creep) < 2 * LAG * jump:
+        jump, creep = top - end, (top - up, down - end)
+        if jump <= 0 or min(creep) < LEAST_CREEP * jump or fmean(creep) < LAG * jump:
             return False
     return True
 
@@ -151,50 +121,35 @@ def wait_out_lag(trial: Trial, low: int) -> bool:
     return trial.slowdowns > before
 
 
-def lowest(trial: Trial) -> int:
-    return min(trial.readings, key=lambda reading: reading.flicker).code
-
-
 def fill_gaps(trial: Trial) -> None:
     """Measures where least is known, in case the dip is somewhere else."""
     for _ in range(GAPS):
-        trial.take(middle_of_widest_gap([trial.least - OVERHANG, trial.greatest + OVERHANG,
-                                         *(reading.code for reading in trial.readings)]))
+        row = sorted([trial.least - OVERHANG, trial.greatest + OVERHANG,
+                      *(reading.code for reading in trial.readings)])
+        trial.take(fmean(max(zip(row, row[1:]), key=lambda gap: gap[1] - gap[0])))
 
 
 def find_slope(trial: Trial) -> list[curve.Reading]:
-    """The readings to go by, once they vary by more than noise, and in several steps."""
+    """The readings to go by, once they vary by more than noise."""
     while True:
         tame = curve.without_wild(trial.readings)
-        values = sorted(flicker for _, flicker in curve.levels(tame))
-        if (len(set(values)) >= LEAST_LEVELS
-                and values[-2] - values[1] > LEAST_DEPTH * curve.scatter(trial.readings)):
+        values = sorted(flicker for _, flicker in curve.levels(tame))[1:-1]
+        if values and values[-1] - values[0] > LEAST_DEPTH * curve.scatter(trial.readings):
             return tame
-        if len(trial.readings) >= FLAT_AFTER or trial.left < GAPS + len(SIDES):
+        if len(trial.readings) >= FLAT_AFTER or trial.left < GAPS:
             raise flanks.flat()
         fill_gaps(trial)
-        # A meter that saturates shows only a narrow dip, which may look like a wild reading.
-        low = lowest(trial)
-        for side in SIDES:
-            trial.take(low + side * (1 + trial.taken // 6 % 3))
 
 
-def survey(trial: Trial) -> Start:
+def survey(trial: Trial, low: int) -> Start:
     """Assumes nothing: tests the meter for lag, and measures until both flanks have shown."""
-    tested = lowest(trial)
-    if wait_out_lag(trial, tested):
+    if wait_out_lag(trial, low):
         fibonacci(trial)
-        return survey(trial)
     fill_gaps(trial)
-    fold, habits, rounds = Fold(-math.inf), curve.Habits(), 0
+    habits, rounds = curve.Habits(), 0
     while True:
         tame = find_slope(trial)
-        fold = curve.first_guess(tame, fold)
-        # Lag can mislead the search so far that the test for it saw no jump.
-        if abs(fold.centre - tested) > LAG_TEST_REACH:
-            if wait_out_lag(trial, tested := trial.clamp(fold.centre)):
-                fibonacci(trial)
-                return survey(trial)
+        fold = curve.first_guess(tame)
         span = flanks.within_reach(trial, fold, flanks.span_of(tame, fold).widened(rounds))
         found, doubt = flanks.one_round(trial, fold, span, habits)
         fold, habits, tame = found.fold, found.habits, curve.without_wild(trial.readings)
@@ -213,9 +168,7 @@ def from_nothing(trial: Trial) -> Iterator[Start]:
     if trial.least == trial.greatest:
         raise flanks.at_end(trial.least)
     best = fibonacci(trial)
-    hopes = (EXACT, NEARLY_EXACT) if trial.is_tight else (EXACT,)
-    if rises_from(trial, best, hopes[-1].distance) and not is_pinhole(trial, best):
-        cross_check(trial, best)
-        for steadiness in hopes:
+    for steadiness in (EXACT, NEARLY_EXACT) if trial.is_tight else (EXACT,):
+        if rises_from(trial, best, steadiness.distance):
             yield steady(trial, best, steadiness)
-    yield survey(trial)
+    yield survey(trial, best)

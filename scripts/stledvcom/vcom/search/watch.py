@@ -34,6 +34,10 @@ LONGEST_WAIT = 4
 # How many codes a look may put the dip from where the rounds put it, beyond its error
 OFF_CENTRE = 0.6
 
+# A watch begins again if the rounds put the dip more than so many codes from where it began: the
+# looks need a code on each flank, and a wait beside the dip keeps the panel charged.
+OFF_AIM = 1.5
+
 # In a look, a reading counts as no more than so many standard deviations from its code's median.
 CLIP = 2
 
@@ -99,15 +103,17 @@ class Watch:
         """By how many codes a look puts the dip above `dip.fold`."""
         return dip.gauge.offset(dip.fold, self.codes, self.levels(look))
 
+    def scatter(self, dip: Dip) -> float:
+        """The standard error that noise gives the shift between two looks, in codes."""
+        return self.noise / math.sqrt(self.care.repeats) / dip.gauge.slope
+
     def error(self, dip: Dip) -> float:
-        """The standard error of the shift between two looks, in codes."""
-        return math.hypot(self.noise / math.sqrt(self.care.repeats) / dip.gauge.slope,
-                          ROUNDING_ERROR * dip.gauge.rounding)
+        """The same with the meter's rounding, which can hide a shift but not make one."""
+        return math.hypot(self.scatter(dip), ROUNDING_ERROR * dip.gauge.rounding)
 
     def rests(self, dip: Dip) -> bool:
         """Waits and looks again, until the dip has been seen to move, or to rest at `dip.fold`."""
-        # The looks are blind unless there is a code on each flank.
-        if abs(dip.fold.centre - self.aim) > dip.gauge.distance / 2:
+        if abs(dip.fold.centre - self.aim) > OFF_AIM:
             self._begin(dip)
         # A poor meter needs longer to rule out the same pace.
         trial, care = self.trial, self.care
@@ -120,10 +126,10 @@ class Watch:
             self.last = self._look(trial.take)
             waited, error = self._since_first(self.last.time), self.error(dip)
             offset = self.offset(dip, self.last)
-            if not dip.doubt and abs(offset) > OFF_CENTRE + error + dip.gauge.rounding / 2:
+            if abs(offset) > OFF_CENTRE + error:
                 return False
             shift = abs(offset - self.offset(dip, self.first))
-            still = shift <= max(REST * care.least_wait, CLEAR * error)
+            still = shift <= max(REST * care.least_wait, CLEAR * self.scatter(dip))
             if waited >= LONGEST_WAIT or still and shift + MARGIN * error <= care.pace * waited:
                 return still
             wait = 2 * waited
@@ -134,7 +140,7 @@ def follow(watch: Watch, dip: Dip) -> tuple[Watch, Dip]:
     trial, start, step = watch.trial, dip.fold.centre, 0.0
     unsure = trial.unsure("the best code seems to have moved")
     while True:
-        offset = min(max(watch.offset(dip, watch.last), -dip.gauge.distance), dip.gauge.distance)
+        offset = watch.offset(dip, watch.last)
         # Turning back means that the slope was taken too low, and the last step went too far.
         step = offset / 2 if offset * step < 0 else offset
         dip = dip.moved_to(trial.inside(dip.fold.centre + step))
