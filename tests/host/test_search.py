@@ -9,7 +9,7 @@ import pytest
 
 from rig.host import flicker_meters
 from stledvcom import Failure
-from stledvcom.vcom.search import find_best, trial
+from stledvcom.vcom.search import curve, find_best, flanks, trial, watch
 
 SHAPES = {
     "V": lambda d: 5 + abs(d),
@@ -88,6 +88,20 @@ def test_a_meter_that_dies_before_the_confirmation_gives_no_code(stuck_at):
     alive, turns = search(floored)[1] - trial.ENDING, itertools.count()
     with pytest.raises(Failure):
         search(lambda code: floored(code) if next(turns) < alive else stuck_at)
+
+
+def test_a_code_that_does_not_read_low_is_not_confirmed():
+    with pytest.raises(Failure, match="code 83 seemed best, but measuring again did not confirm"):
+        search(lambda code: 100 if code == 83 else max(abs(code - 83), 6))
+
+
+@pytest.mark.parametrize("shift, rests", [(0, True), (0.05, True), (0.4, False), (-2, False)])
+def test_a_shift_during_the_wait_is_movement(shift, rests):
+    bests = [60]
+    panel = trial.Trial(lambda code: abs(code - bests[-1]), 0, 127, 160, None,
+                        lambda code, watches: bests.append(60 + shift), lambda: 0)
+    dip = flanks.Dip(curve.Fold(60), 60, None, flanks.Span(2, 8, 50), curve.Gauge(4, 1, 0))
+    assert watch.Watch(panel, dip, watch.STRICT).rests(dip) == rests
 
 
 @pytest.mark.parametrize("greatest", [7, 8])

@@ -126,7 +126,8 @@ def fill_gaps(trial: Trial) -> None:
     for _ in range(GAPS):
         row = sorted([trial.least - OVERHANG, trial.greatest + OVERHANG,
                       *(reading.code for reading in trial.readings)])
-        trial.take(fmean(max(zip(row, row[1:]), key=lambda gap: gap[1] - gap[0])))
+        low, high = max(zip(row, row[1:]), key=lambda gap: gap[1] - gap[0])
+        trial.take((low + high) / 2)
 
 
 def find_slope(trial: Trial) -> list[curve.Reading]:
