@@ -35,6 +35,8 @@ OTHER_SLOPE, MORE_NOISE, SLIGHT_NOISE = 1.6, 3, 0.45
 
 # While no recent panel has moved, a dip is watched less closely.
 TRUSTING = Care(least_wait=0.5, pace=0.5)
+# A dip that was followed, but ended within so many codes of where it began, has not moved.
+FALSE_ALARM = 0.5
 
 
 class Lesson(NamedTuple):
@@ -90,7 +92,8 @@ class Line:
     def learn(self, trial: Trial, result: Result) -> None:
         start, dip, watch = result
         self.panels.append(Panel(dip.fold.centre, dip.noise, watch.differences))
-        self.resting = 0 if watch.care is FOLLOWING else self.resting + 1
+        went = abs(dip.fold.centre - start.dip.fold.centre)
+        self.resting = 0 if watch.care is FOLLOWING and went > FALSE_ALARM else self.resting + 1
         if not start.short:
             self.lesson, self.age = lesson_of(trial, dip), 0
         self.age += 1
