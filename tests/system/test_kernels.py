@@ -67,6 +67,9 @@ def test_big_endian_mips(tmp_path):
     headers = cross.prepared("6.12", "mips")
     needed = check_build(tmp_path / "source", headers, link=False)
     assert needed and not any(re.fullmatch(r"__u?(div|mod)di3", name) for name in needed)
+    assert run("make", "-s", JOBS, "W=1", "-C", headers.folder, f"M={tmp_path}/source",
+               *headers.make_words(), "CONFIG_LEDS_STP16_KUNIT_TEST=m",
+               "CONFIG_STVM100_KUNIT_TEST=m", "kunit/") == ""
     described = run("mips-linux-gnu-readelf", "-h", next(tmp_path.rglob("leds-stp16-core.o")))
     assert "ELF32" in described and "big endian" in described
 

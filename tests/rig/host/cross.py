@@ -18,8 +18,8 @@ PACKAGED = ("arm64", "armhf")
 NEEDED = ("MMU", "ARCH_MULTIPLATFORM", "ARCH_MULTI_V7", "SMP", "MODULES", "MODULE_UNLOAD", "OF",
           "SUSPEND", "DEBUG_FS", "PWM", "GPIOLIB", "PINCTRL", "REGULATOR", "SPI", "I2C", "IIO",
           "NEW_LEDS", "LEDS_CLASS", "LEDS_CLASS_MULTICOLOR", "LEDS_TRIGGERS", "HIGH_RES_TIMERS")
-# The machine of many routers
-MIPS = ("ATH79", "CPU_BIG_ENDIAN")
+# The machine of many routers. The KUnit suites are built for it too.
+MIPS = ("ATH79", "CPU_BIG_ENDIAN", "KUNIT")
 
 # The drivers' own options, and the objects below drivers/ that each one adds
 OPTIONS = {"LEDS_STP16_DIM": "leds/stp16/dim/*.o", "LEDS_STP16_FAULTS": "leds/stp16/faults/*.o",
