@@ -441,3 +441,23 @@ def test_design_gives_no_line_beyond_the_ratings(vcom, words):
 
 def test_a_resistor_without_its_k_is_named(vcom):
     assert "r1 is 200 ohms. For kilohms, write 200k" in vcom("show", *CIRCUIT, "--r1", "200")
+
+
+def test_a_loop_keeps_a_lines_pace(vcom, removals, monkeypatch):
+    rng, now, bests = random.Random(0), [0.0], [78]
+
+    def wait(seconds):
+        now[0] += seconds
+
+    def read(path, timeout):
+        wait(0.25)
+        return f"{(5 + abs(vcom.code - bests[-1])) * rng.gauss(1, 0.02):.2f}"
+
+    monkeypatch.setattr(time, "sleep", wait)
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    monkeypatch.setattr(auto, "read_sensor", read)
+    removals += [lambda: bests.append(round(rng.gauss(78, 4)))] * 9
+    vcom(*LOOP, typed=b"".join(b"P%d\n" % number for number in range(10)))
+    assert len(vcom.stores) == 10
+    assert all(abs(code - best) <= 1 for code, best in zip(vcom.stores, bests))
+    assert sorted(float(seconds) for seconds, in vcom.records("duration")[5:10])[2] <= 15
