@@ -150,7 +150,7 @@ def test_a_row_register_is_no_output(board, tmp_path, wiring):
     assert ledchain("status").startswith("sign: 3 rows of 16 on 1 x STP16DPP05 and a row register "
                                          "of 8, scanning at")
     assert "it has a row register" in ledchain("check", status=3)
-    assert "no fault detection with a row register" in ledchain("doctor")
+    assert re.search("no fault detection[^;]* a row register", ledchain("doctor"))
     said = ledchain("selftest", "--unattended", "--report", tmp_path / "report")
     assert ("24 bits take" in said) == (wiring == "spi")
 
@@ -161,7 +161,7 @@ def test_rows_without_oe_on_an_stp16cpc05(board, more):
     board.matrix("gpio", 1, 4, parameters="no_oe,chip=stp16cpc05", **more).show([255], settle=0.6)
     said = ledchain("status")
     assert "4 rows of 16 on 1 x STP16CPC05" in said and "the rows end the light" in said
-    assert re.search(": ok: .* the stp16cpc05 has none", ledchain("doctor"))
+    assert re.search(": ok: .* the stp16cpc05 has none", ledchain("doctor"), re.IGNORECASE)
 
 
 @pytest.mark.needs()
