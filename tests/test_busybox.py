@@ -52,7 +52,7 @@ def busybox(tmp_path):
 
 
 def test_from_the_node_to_lit_leds(board, busybox, tmp_path):
-    (tmp_path / "board.dts").write_text(BLOCKS["c"])
+    (tmp_path / "board.dts").write_text(BLOCKS["devicetree"])
     chain, _ = table.set_up(board, Trial.load(tmp_path / "board.dts", "", ""))
     rmmod("leds-stp16-gpio")
     assert not (LEDS / "power").exists()
