@@ -226,26 +226,26 @@ vcom auto on 5,000 modelled meters
 =================================  ====  =======  =======  =====  =====================  ================
 Modelled meter                     Runs  Right    Refused  Wrong  Measurements (median)  Seconds (median)
 =================================  ====  =======  =======  =====  =====================  ================
-Clean                              239   100.0 %  0        0      14                     20
-Noisy                              239   100.0 %  0        0      52                     66
-Bottoms out                        238   100.0 %  0        0      52                     45
-Saturates                          238   100.0 %  0        0      46                     40
-Unequal flanks                     238   100.0 %  0        0      46                     29
-Coarse                             238   99.6 %   1        0      46                     56
-Slow                               238   100.0 %  0        0      78                     185
-Drifts                             238   100.0 %  0        0      46                     41
-Wild readings                      238   99.2 %   2        0      46                     42
-Three of those flaws               714   96.6 %   24       0      66                     76
-Panel charges                      238   99.2 %   2        0      89                     138
-Panel has hysteresis               238   100.0 %  0        0      54                     51
-Panel warms up                     238   99.6 %   1        0      89                     143
-Such a panel and a flawed meter    238   99.2 %   1        1      89                     121
-All of those, the usable ones      3810  99.2 %   31       1      52                     61
-Very noisy, coarse, slow or blunt  238   12.6 %   207      1      143                    102
-Best code near or past an end      238   34.0 %   157      0      144                    121
-Panel never rests                  238   0.0 %    238      0      154                    431
-Dead                               476   0.0 %    476      0      49                     39
-All                                5000  77.8 %   1109     2      52                     61
+Clean                              238   100.0 %  0        0      13                     19
+Noisy                              239   99.6 %   1        0      52                     64
+Bottoms out                        239   100.0 %  0        0      52                     50
+Saturates                          238   100.0 %  0        0      44                     33
+Unequal flanks                     238   100.0 %  0        0      13                     24
+Coarse                             238   98.3 %   4        0      45                     58
+Slow                               238   100.0 %  0        0      72                     161
+Drifts                             238   100.0 %  0        0      45                     42
+Wild readings                      238   99.6 %   1        0      45                     41
+Three of those flaws               714   96.9 %   22       0      66                     78
+Panel charges                      238   100.0 %  0        0      88                     133
+Panel has hysteresis               238   100.0 %  0        0      53                     59
+Panel warms up                     238   100.0 %  0        0      88                     139
+Such a panel and a flawed meter    238   99.6 %   1        0      87                     127
+All of those, the usable ones      3810  99.2 %   29       0      52                     63
+Very noisy, coarse, slow or blunt  238   17.2 %   195      2      143                    105
+Best code near or past an end      238   32.4 %   161      0      143                    137
+Panel never rests                  238   0.0 %    238      0      153                    435
+Dead                               476   0.0 %    476      0      51                     36
+All                                5000  78.0 %   1099     2      53                     63
 =================================  ====  =======  =======  =====  =====================  ================
 
 vcom auto --loop in 220 modelled shifts of 40 panels
@@ -255,17 +255,17 @@ vcom auto --loop in 220 modelled shifts of 40 panels
 Modelled shift                     Panels  Refused  Wrong stores  Seconds (median)  During the change
 =================================  ======  =======  ============  ================  =================
 Nothing changes                    800     0        0 (0.00 %)    12.1              12.1
-A lot charges up                   800     1        0 (0.00 %)    13.0              98.6
+A lot charges up                   800     0        0 (0.00 %)    12.7              94.9
 A lot has another slope            800     0        0 (0.00 %)    12.1              12.1
 A lot is far from the mean         800     0        0 (0.00 %)    12.1              12.1
-A lot is cold                      800     1        0 (0.00 %)    13.0              133.1
-One panel in five is cold          800     0        0 (0.00 %)    12.1              24.8
-A lot never rests                  800     320      0 (0.00 %)    13.0              490.1
-The meter turns noisy              800     12       0 (0.00 %)    13.0              73.1
-The meter turns slow               800     0        0 (0.00 %)    21.4              93.2
-The meter dies                     800     320      0 (0.00 %)    12.1              29.2
-Any of those, with a flawed meter  800     115      0 (0.00 %)    13.6              70.6
-All                                8800    769      0 (0.00 %)    12.1              45.1
+A lot is cold                      800     0        0 (0.00 %)    13.0              133.2
+One panel in five is cold          800     0        0 (0.00 %)    12.1              29.2
+A lot never rests                  800     319      1 (0.21 %)    13.0              487.5
+The meter turns noisy              800     27       1 (0.13 %)    12.1              79.8
+The meter turns slow               800     1        0 (0.00 %)    20.7              93.2
+The meter dies                     800     320      0 (0.00 %)    12.1              30.1
+Any of those, with a flawed meter  800     117      2 (0.29 %)    29.8              93.2
+All                                8800    784      4 (0.05 %)    12.1              43.7
 =================================  ======  =======  ============  ================  =================
 
 ledchain play, mapping 4096 outputs (the host's clock)
@@ -276,8 +276,8 @@ Frames                    A frame, ms  CPU at 60 a second
 ========================  ===========  ==================
 Raw, 64x64                0.03         0.2%
 PGM, 64x64                0.08         0.5%
-PPM on one colour, 64x64  0.39         2.3%
-PPM on RGB, 64x21         0.12         0.7%
+PPM on one colour, 64x64  0.36         2.2%
+PPM on RGB, 64x21         0.11         0.7%
 ========================  ===========  ==================
 
 Instructions from levels to planes (counted by callgrind, x86-64)
@@ -297,8 +297,8 @@ Probe and unbind (the host's clock, in the test kernel)
 =======  =================  =========  ==========  ===========  =============
 Outputs  LED class devices  Probe, ms  Unbind, ms  Driver, KiB  All slab, MiB
 =======  =================  =========  ==========  ===========  =============
-256      none               1.4        0.9         17.3         n/a
-4096     none               7.1        0.8         100.3        n/a
-256      all                33.9       29.3        215.3        2.8
-4096     all                2545.9     315.9       3268.3       45.3
+256      none               1.3        0.6         17.3         n/a
+4096     none               4.5        0.6         100.3        n/a
+256      all                16.3       13.3        215.3        2.8
+4096     all                1337.6     189.8       3268.3       45.3
 =======  =================  =========  ==========  ===========  =============
