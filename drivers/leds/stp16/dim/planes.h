@@ -281,9 +281,4 @@ void stp16_schedule_shown(struct stp16_schedule *s, const struct stp16_step *ste
 void stp16_schedule_end_period(struct stp16_schedule *s);
 void stp16_schedule_interrupt(struct stp16_schedule *s, ktime_t off);
 
-static inline ktime_t stp16_schedule_paid_until(const struct stp16_schedule *s)
-{
-	return s->paid_until;
-}
-
 #endif
