@@ -212,34 +212,42 @@ void stp16_levels_set_testing(struct stp16_chain *chain, bool testing)
 	stp16_note_change(chain, STP16_NEW_FRAME);
 }
 
-/* Makes the pattern of those among @outputs that the chain should light now. */
-void stp16_levels_to_pattern(struct stp16_chain *chain, const unsigned long *outputs, u8 *pattern)
+static u8 stp16_shown_byte(const struct stp16_levels *levels, unsigned int output)
 {
-	struct stp16_levels *levels = chain->levels;
+	return levels->testing ? stp16_test_byte(levels, output) : stp16_frame_byte(levels, output);
+}
+
+static u8 stp16_own_byte(const struct stp16_levels *levels, unsigned int output)
+{
+	return levels->level[output].byte;
+}
+
+/* Makes the pattern of those among @outputs for which @byte_of is not 0. */
+static void stp16_make_pattern(struct stp16_chain *chain, const unsigned long *outputs,
+			       u8 (*byte_of)(const struct stp16_levels *, unsigned int),
+			       u8 *pattern)
+{
 	unsigned int i;
 
 	memset(pattern, 0, chain->wire.len);
 
-	guard(raw_spinlock_irqsave)(&levels->lock);
+	guard(raw_spinlock_irqsave)(&chain->levels->lock);
 
 	for_each_set_bit(i, outputs, chain->columns)
-		if (levels->testing ? stp16_test_byte(levels, i) : stp16_frame_byte(levels, i))
+		if (byte_of(chain->levels, i))
 			stp16_pattern_set(pattern, chain->wire.len, i);
+}
+
+/* Makes the pattern of the LEDs that the chain should light now. */
+void stp16_levels_to_pattern(struct stp16_chain *chain, u8 *pattern)
+{
+	stp16_make_pattern(chain, chain->declared, stp16_shown_byte, pattern);
 }
 
 /* Makes the pattern of those among @keep whose own level is not 0, for a chain that stops. */
 void stp16_levels_retained(struct stp16_chain *chain, const unsigned long *keep, u8 *pattern)
 {
-	struct stp16_levels *levels = chain->levels;
-	unsigned int i;
-
-	memset(pattern, 0, chain->wire.len);
-
-	guard(raw_spinlock_irqsave)(&levels->lock);
-
-	for_each_set_bit(i, keep, chain->columns)
-		if (levels->level[i].byte)
-			stp16_pattern_set(pattern, chain->wire.len, i);
+	stp16_make_pattern(chain, keep, stp16_own_byte, pattern);
 }
 
 /* Mixes the colours again, one output at a time so that interrupts are not off for long. */

@@ -63,7 +63,7 @@ void stp16_levels_write_test(struct stp16_chain *chain, const u8 *bytes, unsigne
 void stp16_levels_set_testing(struct stp16_chain *chain, bool testing);
 
 /* For the wire's owner */
-void stp16_levels_to_pattern(struct stp16_chain *chain, const unsigned long *outputs, u8 *pattern);
+void stp16_levels_to_pattern(struct stp16_chain *chain, u8 *pattern);
 void stp16_levels_retained(struct stp16_chain *chain, const unsigned long *keep, u8 *pattern);
 
 /* For dimming */

@@ -12,7 +12,7 @@ static int stp16_onoff_advance(struct stp16_chain *chain, struct stp16_due *next
 	u8 pattern[STP16_MAX_PATTERN];
 
 	*next = stp16_due_at(STP16_NEVER);
-	stp16_levels_to_pattern(chain, chain->declared, pattern);
+	stp16_levels_to_pattern(chain, pattern);
 
 	return stp16_wire_show(&chain->wire, pattern);
 }
