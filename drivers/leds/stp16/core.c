@@ -18,6 +18,7 @@
 #include "dim/dim.h"
 #include "engine.h"
 #include "faults/faults.h"
+#include "lamp.h"
 #include "panic.h"
 #include "rext.h"
 #include "worker.h"
@@ -126,6 +127,10 @@ static int stp16_create_parts(struct stp16_chain *chain)
 		return ret;
 
 	ret = stp16_panic_init(chain);
+	if (ret)
+		return ret;
+
+	ret = stp16_lamp_init(chain);
 	if (ret)
 		return ret;
 

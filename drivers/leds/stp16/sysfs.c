@@ -137,10 +137,6 @@ int stp16_sysfs_add(struct stp16_chain *chain)
 {
 	int ret;
 
-	ret = stp16_lamp_init(chain);
-	if (ret)
-		return ret;
-
 	ret = stp16_sysfs_add_sized(chain, &bin_attr_lamp_test_frame);
 	if (ret)
 		return ret;
