@@ -6,7 +6,7 @@ import os
 import re
 from functools import cached_property
 from pathlib import Path
-from typing import Iterator, NamedTuple, Optional
+from typing import Iterable, Iterator, NamedTuple, Optional
 
 from ... import Failure, sysfs
 from ...devicetree import cell, cells, is_enabled, strings
@@ -33,6 +33,13 @@ def parse_list(text: str) -> list[int]:
     """ "3,17-18" gives 3, 17 and 18."""
     return [output for first, last in re.findall(r"(\d+)(?:-(\d+))?", text)
             for output in range(int(first), int(last or first) + 1)]
+
+
+def runs_of(outputs: Iterable[int]) -> list[slice]:
+    """The parts of a frame that hold these outputs and no others."""
+    groups = (list(pairs) for _, pairs in itertools.groupby(enumerate(sorted(outputs)),
+                                                            lambda pair: pair[1] - pair[0]))
+    return [slice(pairs[0][1], pairs[-1][1] + 1) for pairs in groups]
 
 
 def node_of(led: Path) -> Path:
@@ -146,10 +153,8 @@ class Chain:
     def set_outputs(self, outputs: list[int], level: int) -> None:
         """Writes no other byte of the frame. Adjacent outputs change at the same moment."""
         with open(self.path / "frame", "r+b", buffering=0) as frame:
-            for _, pairs in itertools.groupby(enumerate(sorted(outputs)),
-                                              lambda pair: pair[1] - pair[0]):
-                run = [output for _, output in pairs]
-                os.pwrite(frame.fileno(), bytes([level] * len(run)), run[0])
+            for run in runs_of(outputs):
+                os.pwrite(frame.fileno(), bytes([level]) * (run.stop - run.start), run.start)
 
     def need_leds(self, outputs: list[int]) -> None:
         for output in outputs:

@@ -2,7 +2,6 @@
 """Where a chain's outputs are on its display, by its section of ledchain.conf."""
 
 import argparse
-import itertools
 import operator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +10,7 @@ from typing import Optional, Sequence, Union
 
 from ... import Failure, command
 from .. import colors, values
-from ..device.chain import Chain, all_labels
+from ..device.chain import Chain, all_labels, runs_of
 from ..text import digits, font
 from . import config, ledmap
 from .config import Section
@@ -54,9 +53,7 @@ class Sign:
     @cached_property
     def runs(self) -> list[slice]:
         """The parts of a frame that are the sign's own."""
-        groups = (list(group) for own, group in itertools.groupby(
-            range(self.outputs), self.places.__contains__) if own)
-        return [slice(group[0], group[-1] + 1) for group in groups]
+        return runs_of(self.places)
 
     @property
     def dark(self) -> bytes:
