@@ -25,3 +25,15 @@ def hog_the_cpu():
             write(EMULATOR / "spin", 5000)
     finally:
         os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
+
+
+def expect_a_stall_to_leave_no_row_on(chain, wiring):
+    """For four rows of eight"""
+    chain.show([255] * 31)
+    chain.pins.set("clear")
+    hog_the_cpu()
+    reading = chain.pins.read()
+    darkest_ns, turn_ns = min(reading.all("longest_dark_ns")), reading["longest_turn_ns"]
+    # A short chain on GPIOs needs no thread, and goes on.
+    assert wiring == "gpio" or darkest_ns > 5e6, darkest_ns
+    assert 0 < turn_ns <= 2 * PERIOD_NS / 4, turn_ns

@@ -11,7 +11,7 @@ from rig.guest.board import EXPANDER_BASE, ROW_PINS, in_groups
 from rig.guest.meters import look
 from rig.guest.scenes import rising, watch
 from rig.trial import Trial
-from row_support import DIAGONAL, PERIOD_NS, hog_the_cpu, lines
+from row_support import DIAGONAL, PERIOD_NS, expect_a_stall_to_leave_no_row_on, lines
 from support import GPIO_BUS, SPI_BUS, add_led, ever_lit, nothing_registered
 
 pytestmark = pytest.mark.needs("dim")
@@ -150,13 +150,7 @@ def test_probe_a_dark_picture_suspend_and_unbind_leave_no_row_selected(board, lo
 
 @EACH_WIRING
 def test_a_stalled_thread_leaves_no_row_on(board, kind, wiring):
-    chain = small(board, kind, wiring)
-    chain.show([255] * 31)
-    chain.pins.set("clear")
-    hog_the_cpu()
-    reading = chain.pins.read()
-    assert wiring == "gpio" or min(reading.all("longest_dark_ns")) > 5e6
-    assert 0 < reading["longest_turn_ns"] <= 2 * PERIOD_NS / 4
+    expect_a_stall_to_leave_no_row_on(small(board, kind, wiring), wiring)
 
 
 @MAIN_KINDS

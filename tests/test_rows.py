@@ -8,7 +8,7 @@ import pytest
 
 from rig.guest.board import EXPANDER_BASE, as_list, write
 from rig.guest.meters import look, thread_wakeups
-from row_support import DIAGONAL, PERIOD_NS, hog_the_cpu, lines
+from row_support import DIAGONAL, PERIOD_NS, expect_a_stall_to_leave_no_row_on, lines
 from stledvcom.ledchain.device.chain import parse_list
 from support import (ALL_WIRINGS, DETECTING, GPIO_BUS, SPI_BUS, add_led, add_rgb, ever_lit,
                      frame_only, nothing_registered)
@@ -206,14 +206,7 @@ def test_no_row_is_lit_for_twice_its_slot_on_the_loaded_board(board, wiring, dec
 @KINDS
 @pytest.mark.parametrize("wiring", ALL_WIRINGS)
 def test_a_stalled_thread_leaves_no_row_on(board, wiring, decoder):
-    chain = small(board, wiring, decoder)
-    chain.show([255] * 31)
-    chain.pins.set("clear")
-    hog_the_cpu()
-    reading = chain.pins.read()
-    # A short chain on GPIOs needs no thread, and goes on.
-    assert wiring == "gpio" or min(reading.all("longest_dark_ns")) > 5e6
-    assert 0 < reading["longest_turn_ns"] <= 2 * PERIOD_NS / 4
+    expect_a_stall_to_leave_no_row_on(small(board, wiring, decoder), wiring)
 
 
 @KINDS
